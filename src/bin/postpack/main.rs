@@ -1,0 +1,3 @@
+//! Placeholder that keeps the manifest valid.
+
+fn main() {}

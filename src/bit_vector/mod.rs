@@ -1,0 +1,1 @@
+//! The `bit_vector` module.

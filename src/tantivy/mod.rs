@@ -1,0 +1,1 @@
+//! The `tantivy` module.
