@@ -1,1 +1,19 @@
-//! The `fixed_vec` module.
+//! Integers of any width, with constant-time access.
+
+mod build;
+mod edit;
+mod grow;
+mod int;
+mod iter;
+mod raw;
+mod slice;
+mod traits;
+mod vec;
+mod width;
+
+pub use edit::{FixedChunksMut, FixedRefMut};
+pub use int::FixedInt;
+pub use iter::FixedIter;
+pub use slice::{FixedChunks, FixedSlice};
+pub use vec::{ConstFixedVec, FixedVec};
+pub use width::{ConstWidth, FixedWidth, RuntimeWidth};

@@ -1,0 +1,213 @@
+//! Changing values in place, in any mutable bytes.
+
+use std::fmt;
+use std::iter::{self, FusedIterator};
+use std::mem;
+use std::ops::{Deref, DerefMut};
+use std::thread;
+
+use super::{FixedInt, FixedVec, FixedWidth, RuntimeWidth, raw};
+use crate::error::{Error, Result};
+
+/// A vector over a mutable borrow of another's bytes.
+type Part<'a, T, W> = FixedVec<T, &'a mut [u8], W>;
+
+impl<T: FixedInt, B: AsRef<[u8]> + AsMut<[u8]>, W: FixedWidth> FixedVec<T, B, W> {
+    /// Replaces the value at `index`.
+    ///
+    /// # Errors
+    /// [`Error::IndexOutOfRange`] or [`Error::ValueTooWide`].
+    #[inline(always)]
+    pub fn set(&mut self, index: usize, value: T) -> Result<()> {
+        self.check_index(index)?;
+        self.write(index, self.encode(value)?);
+        Ok(())
+    }
+
+    /// Replaces the value at `index`, without checking the index or the value.
+    ///
+    /// # Safety
+    /// `index` must be less than [`len`](Self::len), and `value` must [fit](Self::fits).
+    #[allow(unsafe_code)]
+    #[inline(always)]
+    pub unsafe fn set_unchecked(&mut self, index: usize, value: T) {
+        debug_assert!(index < self.len && self.fits(value));
+        self.write(index, value.to_code());
+    }
+
+    /// A stand-in for `&mut` to the value at `index`, or `None` if that is out of range.
+    ///
+    /// The value is written back when the stand-in is dropped. If it no longer fits, the drop
+    /// panics and the vector keeps the old value; [`FixedRefMut::commit`] gives an error instead.
+    ///
+    /// ```
+    /// let mut counts = postpack::FixedVec::<u8>::from_slice(&[1, 6]);
+    /// *counts.at_mut(0).unwrap() += 2;
+    ///
+    /// let mut count = counts.at_mut(1).unwrap();
+    /// *count += 2;
+    /// assert!(count.commit().is_err());
+    /// assert_eq!(counts, [3, 6]);
+    /// ```
+    #[inline]
+    pub fn at_mut(&mut self, index: usize) -> Option<FixedRefMut<'_, T, W>> {
+        let value = self.get(index)?;
+        Some(FixedRefMut { vec: self.as_borrowed_mut(), index, value })
+    }
+
+    /// Exchanges the values at `a` and `b`.
+    ///
+    /// # Errors
+    /// [`Error::IndexOutOfRange`].
+    pub fn swap(&mut self, a: usize, b: usize) -> Result<()> {
+        self.check_index(a)?;
+        self.check_index(b)?;
+        let (at_a, at_b) = (self.read(a), self.read(b));
+        self.write(a, at_b.to_code());
+        self.write(b, at_a.to_code());
+        Ok(())
+    }
+
+    /// Replaces every value with `value`.
+    ///
+    /// # Errors
+    /// [`Error::ValueTooWide`].
+    pub fn fill(&mut self, value: T) -> Result<()> {
+        let (codes, width) = (iter::repeat_n(self.encode(value)?, self.len), self.width());
+        if width > 0 {
+            raw::write_all(self.bytes.as_mut(), 0, width, codes);
+        }
+        Ok(())
+    }
+
+    /// Replaces the values from `start` on with `values`, faster than a `set` for each.
+    ///
+    /// # Errors
+    /// [`Error::IndexOutOfRange`] or [`Error::ValueTooWide`]; nothing is then written.
+    pub fn set_range(&mut self, start: usize, values: &[T]) -> Result<()> {
+        self.check_range(start, values.len())?;
+        self.check_all(values.iter().copied())?;
+        let (bit, width) = (self.bit_of(start), self.width());
+        raw::write_all(self.bytes.as_mut(), bit, width, values.iter().map(|value| value.to_code()));
+        Ok(())
+    }
+
+    /// The same vector over mutably borrowed bytes.
+    #[inline]
+    pub fn as_borrowed_mut(&mut self) -> FixedVec<T, &mut [u8], W> {
+        FixedVec::assemble(self.bytes.as_mut(), self.width, self.len)
+    }
+
+    /// Splits the vector into parts of `size` values, the last perhaps shorter, that can be
+    /// changed independently, on different threads too.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] if `size` is 0 or two parts would share a byte. A multiple of
+    /// 8 suits every width.
+    pub fn chunks_mut(&mut self, size: usize) -> Result<FixedChunksMut<'_, T, W>> {
+        let width = self.width();
+        if size == 0 || (size < self.len && !self.bit_of(size).is_multiple_of(8)) {
+            let reason = format!("{size} values of {width} bits are not one or more whole bytes");
+            return Err(Error::InvalidArgument { what: "chunk size", reason });
+        }
+        Ok(FixedChunksMut { rest: self.as_borrowed_mut(), size })
+    }
+
+    #[inline(always)]
+    pub(super) fn write(&mut self, index: usize, code: u64) {
+        let (bit, width) = (self.bit_of(index), self.width());
+        raw::write(self.bytes.as_mut(), bit, width, code);
+    }
+}
+
+/// A copy of one value that is written back when dropped; see [`FixedVec::at_mut`].
+///
+/// # Panics
+/// On drop, if the value does not fit and the thread is not panicking already. Either way the
+/// vector keeps the old value.
+pub struct FixedRefMut<'a, T: FixedInt, W: FixedWidth = RuntimeWidth> {
+    vec: Part<'a, T, W>,
+    index: usize,
+    value: T,
+}
+
+impl<T: FixedInt, W: FixedWidth> FixedRefMut<'_, T, W> {
+    /// Writes the value back now.
+    ///
+    /// # Errors
+    /// [`Error::ValueTooWide`] if it does not fit; the vector keeps the old value.
+    pub fn commit(self) -> Result<()> {
+        let this = &mut *mem::ManuallyDrop::new(self);
+        this.vec.set(this.index, this.value)
+    }
+}
+
+impl<T: FixedInt, W: FixedWidth> Deref for FixedRefMut<'_, T, W> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.value
+    }
+}
+
+impl<T: FixedInt, W: FixedWidth> DerefMut for FixedRefMut<'_, T, W> {
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.value
+    }
+}
+
+impl<T: FixedInt, W: FixedWidth> Drop for FixedRefMut<'_, T, W> {
+    #[inline]
+    fn drop(&mut self) {
+        if let Err(error) = self.vec.set(self.index, self.value) {
+            // A second panic would abort the process.
+            assert!(thread::panicking(), "cannot write back index {}: {error}", self.index);
+        }
+    }
+}
+
+impl<T: FixedInt, W: FixedWidth> fmt::Debug for FixedRefMut<'_, T, W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.value.fmt(f)
+    }
+}
+
+/// Mutable parts of a vector; see [`FixedVec::chunks_mut`].
+#[must_use = "iterators are lazy"]
+pub struct FixedChunksMut<'a, T, W = RuntimeWidth> {
+    rest: Part<'a, T, W>,
+    size: usize,
+}
+
+impl<'a, T: FixedInt, W: FixedWidth> Iterator for FixedChunksMut<'a, T, W> {
+    type Item = FixedVec<T, &'a mut [u8], W>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.rest.is_empty() {
+            return None;
+        }
+        let len = self.size.min(self.rest.len);
+        let byte_len = raw::packed_len(len, self.rest.width()) as usize;
+        let bytes = self.rest.bytes.split_off_mut(..byte_len).unwrap_or_default();
+        self.rest.len -= len;
+        Some(FixedVec::assemble(bytes, self.rest.width, len))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let len = self.rest.len.div_ceil(self.size);
+        (len, Some(len))
+    }
+}
+
+impl<T: FixedInt, W: FixedWidth> ExactSizeIterator for FixedChunksMut<'_, T, W> {}
+
+impl<T: FixedInt, W: FixedWidth> FusedIterator for FixedChunksMut<'_, T, W> {}
+
+impl<T: FixedInt, W: FixedWidth> fmt::Debug for FixedChunksMut<'_, T, W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FixedChunksMut")
+            .field("rest", &self.rest)
+            .field("size", &self.size)
+            .finish()
+    }
+}
