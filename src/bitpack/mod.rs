@@ -1,1 +1,6 @@
-//! The `bitpack` module.
+//! Packing integers at a fixed width.
+
+pub(crate) mod linear;
+mod packers;
+
+pub use packers::*;
