@@ -1,0 +1,54 @@
+//! Fields at any bit offset of little-endian bytes. Bytes past the end read as zero.
+
+/// The widest field that one unaligned read always covers.
+pub(super) const MAX_FIELD_WIDTH: u32 = 56;
+
+/// A word whose lowest `width` bits are set, for a `width` below 64.
+#[inline(always)]
+pub(super) const fn low_mask(width: u32) -> u64 {
+    1u64.wrapping_shl(width) - 1
+}
+
+/// The number of bits that `value` needs.
+#[inline(always)]
+pub(super) const fn width_of(value: u64) -> u32 {
+    u64::BITS - value.leading_zeros()
+}
+
+/// The `N` bytes from the one that holds bit `at`.
+#[inline(always)]
+pub(super) fn bytes_around<const N: usize>(bytes: &[u8], at: u64) -> [u8; N] {
+    #[cold]
+    fn padded<const N: usize>(bytes: &[u8], start: usize) -> [u8; N] {
+        std::array::from_fn(|i| bytes.get(start.saturating_add(i)).copied().unwrap_or(0))
+    }
+
+    let start = usize::try_from(at / 8).unwrap_or(usize::MAX);
+    match bytes.get(start..start.wrapping_add(N)).and_then(<[u8]>::first_chunk) {
+        Some(chunk) => *chunk,
+        None => padded(bytes, start),
+    }
+}
+
+/// The bits from `at` on: at least 57 of them, then zeros.
+#[inline(always)]
+pub(super) fn bits_from(bytes: &[u8], at: u64) -> u64 {
+    u64::from_le_bytes(bytes_around(bytes, at)) >> (at % 8)
+}
+
+/// The field of up to [`MAX_FIELD_WIDTH`] bits that starts at bit `at`.
+#[inline(always)]
+pub(super) fn field(bytes: &[u8], at: u64, width: u32) -> u64 {
+    bits_from(bytes, at) & low_mask(width)
+}
+
+/// Writes a field of up to [`MAX_FIELD_WIDTH`] bits over zeros that start at bit `at`.
+#[inline]
+pub(super) fn put_field(bytes: &mut [u8], at: u64, value: u64) {
+    let word = u64::from_le_bytes(bytes_around(bytes, at)) | value << (at % 8);
+    let rest = &mut bytes[(at / 8) as usize..];
+    match rest.first_chunk_mut() {
+        Some(chunk) => *chunk = word.to_le_bytes(),
+        None => rest.copy_from_slice(&word.to_le_bytes()[..rest.len()]),
+    }
+}
