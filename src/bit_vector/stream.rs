@@ -1,5 +1,7 @@
 //! Fields at any bit offset of little-endian bytes. Bytes past the end read as zero.
 
+use std::num::NonZero;
+
 /// The widest field that one unaligned read always covers.
 pub(super) const MAX_FIELD_WIDTH: u32 = 56;
 
@@ -51,4 +53,37 @@ pub(super) fn put_field(bytes: &mut [u8], at: u64, value: u64) {
         Some(chunk) => *chunk = word.to_le_bytes(),
         None => rest.copy_from_slice(&word.to_le_bytes()[..rest.len()]),
     }
+}
+
+/// The `N` bytes from byte `start` on, or zeros unless they are all there.
+#[inline(always)]
+pub(super) fn chunk_at<const N: usize>(bytes: &[u8], start: u64) -> &[u8; N] {
+    let start = usize::try_from(start).unwrap_or(usize::MAX);
+    match bytes.get(start..start.wrapping_add(N)).and_then(<[u8]>::first_chunk) {
+        Some(chunk) => chunk,
+        None => zeros(),
+    }
+}
+
+/// Out of line, so that the test for it is a predicted branch and not a link in the address.
+#[cold]
+#[inline(never)]
+fn zeros<const N: usize>() -> &'static [u8; N] {
+    &[0; N]
+}
+
+/// The word at byte `start`, or zero unless it is all there.
+#[inline(always)]
+pub(super) fn word_at(bytes: &[u8], start: u64) -> u64 {
+    u64::from_le_bytes(*chunk_at(bytes, start))
+}
+
+/// The positions of the ones of a word whose lowest bit is at `base`.
+#[inline]
+pub(super) fn ones_of(mut word: u64, base: u64) -> impl Iterator<Item = u64> + Clone {
+    std::iter::from_fn(move || {
+        let offset = NonZero::new(word)?.trailing_zeros();
+        word &= word - 1;
+        Some(base + u64::from(offset))
+    })
 }
