@@ -9,7 +9,8 @@ const PREFETCH_DISTANCE: usize = 16;
 /// How many groups a select tries one by one, starting with its guess, before it halves the range.
 const NEARBY_TRIES: u32 = 4;
 
-/// A vector's bytes, seen as groups. Whatever they hold, no method may panic.
+/// A vector's bytes, seen as groups. Whatever they hold no method may panic, and where they end
+/// too soon the answer is `None`.
 pub(super) trait Groups: Copy {
     /// The bits in a group.
     const BITS: u64;
@@ -21,22 +22,30 @@ pub(super) trait Groups: Copy {
     fn prefetch(self, group: u64);
 
     /// The ones in all earlier groups.
-    fn ones_before(self, group: u64) -> u64;
+    fn ones_before(self, group: u64) -> Option<u64>;
 
     /// The ones among a group's first `offset` bits, for an `offset` below `BITS`.
-    fn rank_in(self, group: u64, offset: u64) -> u64;
+    fn rank_in(self, group: u64, offset: u64) -> Option<u64>;
 
     /// The offset of the `BIT` with this rank within a group, if it has that many.
     fn select_in<const BIT: bool>(self, simd: impl Simd, group: u64, rank: u64) -> Option<u64>;
 
+    /// For use inside `dispatch!`, which gives it the CPU's population count.
     #[inline(always)]
     fn rank1(self, index: usize) -> usize {
-        dispatch!(move |_simd| rank(self, index))
+        let index = index as u64;
+        if index >= self.layout().len {
+            return self.layout().ones as usize;
+        }
+        let (group, offset) = (index / Self::BITS, index % Self::BITS);
+        let Some(before) = self.ones_before(group) else { return 0 };
+        let Some(within) = self.rank_in(group, offset) else { return 0 };
+        before.wrapping_add(within).min(index) as usize
     }
 
     #[inline(always)]
-    fn select<const BIT: bool>(self, rank: usize) -> Option<usize> {
-        dispatch!(move |simd| select::<BIT, _>(simd, self, rank))
+    fn select<const BIT: bool>(self, simd: impl Simd, rank: usize) -> Option<usize> {
+        select_within::<BIT, _>(simd, self, rank as u64, bracket::<BIT, _>(self, rank)?)
     }
 
     #[inline(always)]
@@ -47,7 +56,7 @@ pub(super) trait Groups: Copy {
                 if let Some(&ahead) = indices.get(at + PREFETCH_DISTANCE) {
                     self.prefetch(ahead as u64 / Self::BITS);
                 }
-                *answer = rank(self, index);
+                *answer = self.rank1(index);
             }
         })
     }
@@ -82,21 +91,6 @@ fn grow<T: Clone + Default>(out: &mut Vec<T>, extra: usize) -> &mut [T] {
 }
 
 #[inline(always)]
-fn rank<G: Groups>(groups: G, index: usize) -> usize {
-    let index = index as u64;
-    if index >= groups.layout().len {
-        return groups.layout().ones as usize;
-    }
-    let (group, offset) = (index / G::BITS, index % G::BITS);
-    groups.ones_before(group).wrapping_add(groups.rank_in(group, offset)).min(index) as usize
-}
-
-#[inline(always)]
-fn select<const BIT: bool, G: Groups>(simd: impl Simd, groups: G, rank: usize) -> Option<usize> {
-    select_within::<BIT, G>(simd, groups, rank as u64, bracket::<BIT, G>(groups, rank)?)
-}
-
-#[inline(always)]
 fn bracket<const BIT: bool, G: Groups>(groups: G, rank: usize) -> Option<Bracket> {
     if rank as u64 >= groups.layout().count::<BIT>() {
         return None;
@@ -114,7 +108,7 @@ fn select_within<const BIT: bool, G: Groups>(
     let mut candidates = bracket.first / G::BITS..bracket.last / G::BITS + 1;
     let mut group = bracket.guess / G::BITS;
     for tries in 1.. {
-        let ones = groups.ones_before(group);
+        let ones = groups.ones_before(group)?;
         let before = if BIT { ones } else { (group * G::BITS).wrapping_sub(ones) };
         if before > rank {
             candidates.end = candidates.end.min(group);

@@ -8,9 +8,9 @@ use super::footer::{FOOTER_BYTES, Kind};
 use super::groups::Groups;
 use super::layout::{GROUPS_PER_REGION, Geometry, Layout};
 use super::rank_select::{RankSelect, impl_common};
-use super::stream::{chunk_at, low_mask, ones_of, word_at};
+use super::stream::{bits_from, low_mask, ones_of};
 use crate::error::Result;
-use crate::simd::{Simd, prefetch};
+use crate::simd::{Simd, dispatch, prefetch};
 
 /// A line is eight words: this many of the vector's bits, then a 16-bit counter.
 const LINE_BITS: u64 = 496;
@@ -134,22 +134,23 @@ impl<B: AsRef<[u8]>> RankSelect for BitVector<B> {
     #[inline]
     fn get(&self, index: usize) -> Option<bool> {
         let (line, offset) = (index as u64 / LINE_BITS, (index as u64 % LINE_BITS) as usize);
-        (index < self.len()).then(|| self.lines().line(line)[offset / 8] >> (offset % 8) & 1 == 1)
+        let byte = self.lines().line(line).map_or(0, |line| line[offset / 8]);
+        (index < self.len()).then_some(byte >> (offset % 8) & 1 == 1)
     }
 
     #[inline]
     fn rank1(&self, index: usize) -> usize {
-        self.lines().rank1(index)
+        dispatch!(move |_simd| self.lines().rank1(index))
     }
 
     #[inline]
     fn select1(&self, rank: usize) -> Option<usize> {
-        self.lines().select::<true>(rank)
+        dispatch!(move |simd| self.lines().select::<true>(simd, rank))
     }
 
     #[inline]
     fn select0(&self, rank: usize) -> Option<usize> {
-        self.lines().select::<false>(rank)
+        dispatch!(move |simd| self.lines().select::<false>(simd, rank))
     }
 
     fn rank1_many(&self, indices: &[usize], out: &mut Vec<usize>) {
@@ -169,7 +170,7 @@ impl<B: AsRef<[u8]>> RankSelect for BitVector<B> {
         let ones = (0..lines.layout.groups * 8).flat_map(move |at| {
             let (line, word) = (at / 8, at % 8);
             let mask = if word == 7 { low_mask(LAST_WORD_BITS) } else { u64::MAX };
-            ones_of(word_at(lines.bytes, at * 8) & mask, line * LINE_BITS + word * 64)
+            ones_of(bits_from(lines.bytes, at * 64) & mask, line * LINE_BITS + word * 64)
         });
         ones.take_while(|&index| index < lines.layout.len).map(|index| index as usize)
     }
@@ -187,8 +188,8 @@ struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     #[inline(always)]
-    fn line(self, line: u64) -> &'a [u8; LINE_BYTES] {
-        chunk_at(self.bytes, line.wrapping_mul(LINE_BYTES as u64))
+    fn line(self, line: u64) -> Option<&'a [u8; LINE_BYTES]> {
+        self.bytes.as_chunks().0.get(usize::try_from(line).ok()?)
     }
 }
 
@@ -211,29 +212,30 @@ impl Groups for Lines<'_> {
     }
 
     #[inline(always)]
-    fn ones_before(self, line: u64) -> u64 {
-        let region = word_at(self.bytes, self.layout.regions_start + line / GROUPS_PER_REGION * 8);
-        let &[.., low, high] = self.line(line);
-        region.wrapping_add(u16::from_le_bytes([low, high]).into())
+    fn ones_before(self, line: u64) -> Option<u64> {
+        let &[.., low, high] = self.line(line)?;
+        let word = self.layout.regions_start / 8 + line / GROUPS_PER_REGION;
+        let region = u64::from_le_bytes(*self.bytes.as_chunks().0.get(word as usize)?);
+        Some(region.wrapping_add(u16::from_le_bytes([low, high]).into()))
     }
 
     #[inline(always)]
-    fn rank_in(self, line: u64, offset: u64) -> u64 {
+    fn rank_in(self, line: u64, offset: u64) -> Option<u64> {
         let offset = offset as usize;
         let (masks, _) =
             PREFIX_MASKS[offset % 8][LINE_BYTES - offset / 8 % LINE_BYTES..].as_chunks();
-        let (words, _) = self.line(line).as_chunks();
+        let (words, _) = self.line(line)?.as_chunks();
         let mut ones = 0;
         for at in 0..8 {
             let word = u64::from_le_bytes(words[at]) & u64::from_le_bytes(masks[at]);
             ones += u64::from(word.count_ones());
         }
-        ones
+        Some(ones)
     }
 
     #[inline(always)]
     fn select_in<const BIT: bool>(self, simd: impl Simd, line: u64, mut rank: u64) -> Option<u64> {
-        let (words, _) = self.line(line).as_chunks();
+        let (words, _) = self.line(line)?.as_chunks();
         let word = |at: usize| u64::from_le_bytes(words[at % 8]) ^ if BIT { 0 } else { u64::MAX };
 
         // Halving never counts the last word, so the counter in it does no harm until the end.

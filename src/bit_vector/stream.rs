@@ -1,4 +1,4 @@
-//! Fields at any bit offset of little-endian bytes. Bytes past the end read as zero.
+//! Fields at any bit offset of little-endian bytes.
 
 use std::num::NonZero;
 
@@ -17,18 +17,18 @@ pub(super) const fn width_of(value: u64) -> u32 {
     u64::BITS - value.leading_zeros()
 }
 
-/// The `N` bytes from the one that holds bit `at`.
+/// The `N` bytes from the one that holds bit `at`, with zeros past the end.
 #[inline(always)]
 pub(super) fn bytes_around<const N: usize>(bytes: &[u8], at: u64) -> [u8; N] {
     #[cold]
-    fn padded<const N: usize>(bytes: &[u8], start: usize) -> [u8; N] {
-        std::array::from_fn(|i| bytes.get(start.saturating_add(i)).copied().unwrap_or(0))
+    fn padded<const N: usize>(bytes: &[u8], start: u64) -> [u8; N] {
+        let rest = usize::try_from(start).ok().and_then(|start| bytes.get(start..));
+        std::array::from_fn(|at| rest.and_then(|rest| rest.get(at)).copied().unwrap_or(0))
     }
 
-    let start = usize::try_from(at / 8).unwrap_or(usize::MAX);
-    match bytes.get(start..start.wrapping_add(N)).and_then(<[u8]>::first_chunk) {
+    match chunk_at(bytes, at / 8) {
         Some(chunk) => *chunk,
-        None => padded(bytes, start),
+        None => padded(bytes, at / 8),
     }
 }
 
@@ -55,27 +55,11 @@ pub(super) fn put_field(bytes: &mut [u8], at: u64, value: u64) {
     }
 }
 
-/// The `N` bytes from byte `start` on, or zeros unless they are all there.
+/// The `N` bytes from byte `start` on, if they are all there.
 #[inline(always)]
-pub(super) fn chunk_at<const N: usize>(bytes: &[u8], start: u64) -> &[u8; N] {
-    let start = usize::try_from(start).unwrap_or(usize::MAX);
-    match bytes.get(start..start.wrapping_add(N)).and_then(<[u8]>::first_chunk) {
-        Some(chunk) => chunk,
-        None => zeros(),
-    }
-}
-
-/// Out of line, so that the test for it is a predicted branch and not a link in the address.
-#[cold]
-#[inline(never)]
-fn zeros<const N: usize>() -> &'static [u8; N] {
-    &[0; N]
-}
-
-/// The word at byte `start`, or zero unless it is all there.
-#[inline(always)]
-pub(super) fn word_at(bytes: &[u8], start: u64) -> u64 {
-    u64::from_le_bytes(*chunk_at(bytes, start))
+pub(super) fn chunk_at<const N: usize>(bytes: &[u8], start: u64) -> Option<&[u8; N]> {
+    let start = usize::try_from(start).ok()?;
+    bytes.get(start..start.wrapping_add(N))?.first_chunk()
 }
 
 /// The positions of the ones of a word whose lowest bit is at `base`.

@@ -11,6 +11,7 @@ use super::groups::Groups;
 use super::layout::Layout;
 use super::rank_select::{RankSelect, impl_common};
 use crate::error::Result;
+use crate::simd::dispatch;
 
 /// A bit vector that shrinks wherever either bit is rare, even if that changes along its length.
 ///
@@ -84,19 +85,19 @@ impl<B: AsRef<[u8]>> RankSelect for CompressedBitVector<B> {
     }
 
     fn get(&self, index: usize) -> Option<bool> {
-        (index < self.len()).then(|| self.records().get(index as u64))
+        (index < self.len()).then(|| self.records().get(index as u64) == Some(true))
     }
 
     fn rank1(&self, index: usize) -> usize {
-        self.records().rank1(index)
+        dispatch!(move |_simd| self.records().rank1(index))
     }
 
     fn select1(&self, rank: usize) -> Option<usize> {
-        self.records().select::<true>(rank)
+        dispatch!(move |simd| self.records().select::<true>(simd, rank))
     }
 
     fn select0(&self, rank: usize) -> Option<usize> {
-        self.records().select::<false>(rank)
+        dispatch!(move |simd| self.records().select::<false>(simd, rank))
     }
 
     fn rank1_many(&self, indices: &[usize], out: &mut Vec<usize>) {

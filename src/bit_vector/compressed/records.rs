@@ -9,7 +9,7 @@ use crate::bit_vector::builder::BitVectorBuilder;
 use crate::bit_vector::footer::{FOOTER_BYTES, Kind};
 use crate::bit_vector::groups::Groups;
 use crate::bit_vector::layout::{GROUPS_PER_REGION, Geometry, Layout};
-use crate::bit_vector::stream::{chunk_at, low_mask, ones_of, put_field, word_at};
+use crate::bit_vector::stream::{chunk_at, low_mask, ones_of, put_field};
 use crate::simd::{Simd, prefetch};
 
 const BLOCK: u64 = BLOCK_BITS as u64;
@@ -112,25 +112,25 @@ impl Records<'_> {
     /// The size of the body, by the account of the last record.
     pub(super) fn body_bytes(self) -> u64 {
         let Some(last) = self.layout.groups.checked_sub(1) else { return self.layout.end };
-        let (classes, before) = self.record(last);
+        let (classes, before) = self.record(last).unwrap_or_default();
         let widths =
             (0..BLOCKS_PER_GROUP).map(|slot| CODE_WIDTHS[class_at(classes, slot) as usize]);
         self.layout.end + before.code_bits.saturating_add(widths.sum::<u32>().into()).div_ceil(8)
     }
 
     /// The bit at `index`, which must be below the length.
-    pub(super) fn get(self, index: u64) -> bool {
+    pub(super) fn get(self, index: u64) -> Option<bool> {
         let (group, offset) = (index / GROUP_BITS, index % GROUP_BITS);
-        self.block_around(group, offset).1 >> (offset % BLOCK) & 1 == 1
+        Some(self.block_around(group, offset)?.1 >> (offset % BLOCK) & 1 == 1)
     }
 
     /// The positions of the ones, those in the padding included.
     pub(super) fn ones(self) -> impl Iterator<Item = u64> + Clone {
         let mut code_start = 0;
         (0..self.layout.groups * u64::from(BLOCKS_PER_GROUP)).flat_map(move |index| {
-            let (classes, _) = self.record(index / u64::from(BLOCKS_PER_GROUP));
+            let (classes, _) = self.record(index / u64::from(BLOCKS_PER_GROUP)).unwrap_or_default();
             let class = class_at(classes, index as u32 % BLOCKS_PER_GROUP);
-            let block = self.block(class, code_start);
+            let block = self.block(class, code_start).unwrap_or(0);
             code_start += u64::from(CODE_WIDTHS[class as usize]);
             ones_of(block, index * BLOCK)
         })
@@ -138,31 +138,31 @@ impl Records<'_> {
 
     /// A group's classes, and the totals of all earlier groups.
     #[inline(always)]
-    fn record(self, group: u64) -> (u64, Totals) {
-        let region = chunk_at::<REGION_BYTES>(self.bytes, region_start(self.layout, group));
-        let record = chunk_at::<RECORD_BYTES>(self.bytes, group * RECORD_BYTES as u64);
+    fn record(self, group: u64) -> Option<(u64, Totals)> {
+        let region = u128::from_le_bytes(*chunk_at(self.bytes, region_start(self.layout, group))?);
+        let record = chunk_at::<RECORD_BYTES>(self.bytes, group * RECORD_BYTES as u64)?;
         let counter = |at: usize| u64::from(u16::from_le_bytes([record[at], record[at + 1]]));
-        let ones = word_at(region, 0).wrapping_add(counter(6));
-        let code_bits = word_at(region, 8).wrapping_add(counter(8));
-        (word_at(record, 0), Totals { ones, code_bits })
+        let ones = (region as u64).wrapping_add(counter(6));
+        let code_bits = ((region >> 64) as u64).wrapping_add(counter(8));
+        Some((u64::from_le_bytes(*record.first_chunk()?), Totals { ones, code_bits }))
     }
 
     #[inline(always)]
-    fn block(self, class: u32, code_start: u64) -> u64 {
+    fn block(self, class: u32, code_start: u64) -> Option<u64> {
         // The footer follows the codes, so sixteen bytes are there even for the last.
-        let window = u128::from_le_bytes(*chunk_at(self.bytes, self.layout.end + code_start / 8));
+        let window = u128::from_le_bytes(*chunk_at(self.bytes, self.layout.end + code_start / 8)?);
         let code = (window >> (code_start % 8)) as u64 & low_mask(CODE_WIDTHS[class as usize]);
-        decode(class, code)
+        Some(decode(class, code))
     }
 
     /// The ones in a group before the block that holds `offset`, and that block.
     #[inline(always)]
-    fn block_around(self, group: u64, offset: u64) -> (u64, u64) {
-        let (classes, before) = self.record(group);
+    fn block_around(self, group: u64, offset: u64) -> Option<(u64, u64)> {
+        let (classes, before) = self.record(group)?;
         let slot = offset as u32 / BLOCK_BITS;
         let passed = totals_of(classes, slot);
         let code_start = before.code_bits.wrapping_add(passed.code_bits);
-        (passed.ones, self.block(class_at(classes, slot), code_start))
+        Some((passed.ones, self.block(class_at(classes, slot), code_start)?))
     }
 }
 
@@ -185,19 +185,19 @@ impl Groups for Records<'_> {
     }
 
     #[inline(always)]
-    fn ones_before(self, group: u64) -> u64 {
-        self.record(group).1.ones
+    fn ones_before(self, group: u64) -> Option<u64> {
+        Some(self.record(group)?.1.ones)
     }
 
     #[inline(always)]
-    fn rank_in(self, group: u64, offset: u64) -> u64 {
-        let (passed, block) = self.block_around(group, offset);
-        passed + u64::from((block & low_mask(offset as u32 % BLOCK_BITS)).count_ones())
+    fn rank_in(self, group: u64, offset: u64) -> Option<u64> {
+        let (passed, block) = self.block_around(group, offset)?;
+        Some(passed + u64::from((block & low_mask(offset as u32 % BLOCK_BITS)).count_ones()))
     }
 
     #[inline(always)]
     fn select_in<const BIT: bool>(self, simd: impl Simd, group: u64, rank: u64) -> Option<u64> {
-        let (classes, before) = self.record(group);
+        let (classes, before) = self.record(group)?;
         let count = |sum: u32, slots: u32| match BIT {
             true => u64::from(sum & 0xFFFF),
             false => u64::from(slots * BLOCK_BITS - (sum & 0xFFFF)),
@@ -213,7 +213,7 @@ impl Groups for Records<'_> {
             return None;
         }
         let code_start = before.code_bits.wrapping_add((passed >> 16).into());
-        let block = self.block(class_at(classes, slot), code_start);
+        let block = self.block(class_at(classes, slot), code_start)?;
         let rank = (rank - count(passed, slot)) as u32;
         let offset = simd.select_in_word(if BIT { block } else { !block }, rank);
         Some(u64::from(slot) * BLOCK + u64::from(offset))
