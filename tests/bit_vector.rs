@@ -211,3 +211,20 @@ fn equality_needs_the_same_length_and_ones() {
     assert_ne!(bits(9, 3), bits(10, 3));
     assert_ne!(bits(9, 3), bits(9, 4));
 }
+
+#[test]
+#[cfg(target_pointer_width = "64")]
+#[ignore = "needs over a gigabyte of memory"]
+fn counts_past_32_bits() {
+    let len = (1 << 32) + 100_000_000;
+    let all_but_each_64th = || BitVectorBuilder::from_words(vec![!1; len / 64 + 1], len).unwrap();
+    let check = |bits: &dyn RankSelect| {
+        for zero in (0..len).step_by(64 * 1009).chain([1 << 32]) {
+            let ones = zero / 64 * 63;
+            assert_eq!((bits.rank1(zero), bits.rank0(zero + 1)), (ones, zero / 64 + 1));
+            assert_eq!((bits.select1(ones), bits.select0(zero / 64)), (Some(zero + 1), Some(zero)));
+        }
+    };
+    check(&BitVector::from(all_but_each_64th()));
+    check(&CompressedBitVector::from(all_but_each_64th()));
+}

@@ -17,25 +17,25 @@ pub(super) const fn width_of(value: u64) -> u32 {
     u64::BITS - value.leading_zeros()
 }
 
-/// The `N` bytes from the one that holds bit `at`, with zeros past the end.
+/// The eight bytes from the one that holds bit `at`, with zeros past the end.
 #[inline(always)]
-pub(super) fn bytes_around<const N: usize>(bytes: &[u8], at: u64) -> [u8; N] {
+pub(super) fn word_around(bytes: &[u8], at: u64) -> u64 {
     #[cold]
-    fn padded<const N: usize>(bytes: &[u8], start: u64) -> [u8; N] {
+    fn last_bytes(bytes: &[u8], start: u64) -> u64 {
         let rest = usize::try_from(start).ok().and_then(|start| bytes.get(start..));
-        std::array::from_fn(|at| rest.and_then(|rest| rest.get(at)).copied().unwrap_or(0))
+        rest.unwrap_or_default().iter().rfold(0, |word, &byte| word << 8 | u64::from(byte))
     }
 
     match chunk_at(bytes, at / 8) {
-        Some(chunk) => *chunk,
-        None => padded(bytes, at / 8),
+        Some(chunk) => u64::from_le_bytes(*chunk),
+        None => last_bytes(bytes, at / 8),
     }
 }
 
 /// The bits from `at` on: at least 57 of them, then zeros.
 #[inline(always)]
 pub(super) fn bits_from(bytes: &[u8], at: u64) -> u64 {
-    u64::from_le_bytes(bytes_around(bytes, at)) >> (at % 8)
+    word_around(bytes, at) >> (at % 8)
 }
 
 /// The field of up to [`MAX_FIELD_WIDTH`] bits that starts at bit `at`.
@@ -47,7 +47,7 @@ pub(super) fn field(bytes: &[u8], at: u64, width: u32) -> u64 {
 /// Writes a field of up to [`MAX_FIELD_WIDTH`] bits over zeros that start at bit `at`.
 #[inline]
 pub(super) fn put_field(bytes: &mut [u8], at: u64, value: u64) {
-    let word = u64::from_le_bytes(bytes_around(bytes, at)) | value << (at % 8);
+    let word = word_around(bytes, at) | value << (at % 8);
     let rest = &mut bytes[(at / 8) as usize..];
     match rest.first_chunk_mut() {
         Some(chunk) => *chunk = word.to_le_bytes(),

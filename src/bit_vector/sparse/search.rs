@@ -9,11 +9,11 @@ use std::hint::select_unpredictable;
 use super::SparseBitVector;
 use super::shape::{SAMPLE_STEP, SparseShape};
 use crate::bit_vector::search::last_where;
-use crate::bit_vector::stream::{MAX_FIELD_WIDTH, bits_from, bytes_around, field, low_mask};
+use crate::bit_vector::stream::{MAX_FIELD_WIDTH, bits_from, field, low_mask, word_around};
 use crate::simd::{Simd, dispatch};
 
-/// The most ones or buckets to pass by scanning from a known one, rather than from a sample.
-const NEAR: u64 = 48;
+/// The most ones to pass by scanning from a known one, rather than from a sample.
+const NEAR: usize = 48;
 
 /// A set bit, and what is needed to go on from it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -62,23 +62,19 @@ impl<'a> SparseBitVector<&'a [u8]> {
     #[inline(always)]
     pub(crate) fn one_after(&self, simd: impl Simd, from: One, count: usize) -> Option<One> {
         let rank = self.existing(from.rank.checked_add(count)? as u64)?;
-        Some(self.one(rank, self.select_high_from::<true>(simd, from.place, count as u64, rank)))
+        if count <= NEAR
+            && let Ok(place) = self.scan::<true>(simd, from.place, count as u64)
+        {
+            return Some(self.one(rank, place));
+        }
+        self.one_at(simd, rank as usize)
     }
 
     /// The first one at or after `target`, given that `from` is before `target`.
     #[inline(always)]
     pub(crate) fn successor_from(&self, simd: impl Simd, from: One, target: u64) -> Option<One> {
-        if target >= self.shape.len {
-            return None;
-        }
-        let bucket = target >> self.shape.low_width;
-        let from_bucket = from.place.wrapping_sub(from.rank as u64);
-        let before = if bucket > from_bucket {
-            self.select_high_from::<false>(simd, from.place, bucket - from_bucket - 1, bucket - 1)
-        } else {
-            from.place
-        };
-        self.successor_in_bucket(before.wrapping_add(1), target).filter(|one| one.rank > from.rank)
+        // Scanning on from `from` is no quicker than a sample, and has to wait for `from`.
+        self.successor_of(simd, target).filter(|one| one.rank > from.rank)
     }
 
     /// The first one at or after `target`.
@@ -94,35 +90,43 @@ impl<'a> SparseBitVector<&'a [u8]> {
         self.successor_in_bucket(start, target)
     }
 
-    /// The first one at or after `target`, from a place in its bucket that is not past that one.
+    /// The first one at or after `target`, whose bucket starts at the place `start`.
     #[inline(always)]
     fn successor_in_bucket(&self, start: u64, target: u64) -> Option<One> {
-        let bucket = target >> self.shape.low_width;
-        let low = target & low_mask(self.shape.low_width);
-        let rank = self.existing(start.wrapping_sub(bucket))?;
+        let width = self.shape.low_width;
+        let (bucket, low) = (target >> width, target & low_mask(width));
+        let rank = start.wrapping_sub(bucket);
         let highs = bits_from(self.bytes, start);
+        let lows = bits_from(self.bytes, self.shape.low_start(rank));
 
-        // A bucket holds under one position on average, so two are passed without a branch.
-        let first = highs & u64::from(self.low(rank) < low);
-        let second = first & (highs >> 1) & u64::from(self.low(rank + 1) < low);
-        let mut passed = first + second;
-        if second & (highs >> 2) != 0 {
-            passed = self.count_lows_below(rank, highs, target);
+        // A bucket holds at most one position on average, so two are passed without a branch.
+        let first = highs & u64::from(lows & low_mask(width) < low);
+        let second = first & (highs >> 1) & u64::from((lows >> width) & low_mask(width) < low);
+        let passed = first + second;
+        let rest = highs >> passed;
+        if second & rest != 0 || rest == 0 || 3 * width > MAX_FIELD_WIDTH + 1 {
+            return self.successor_by_halves(start, target);
         }
-        self.first_from(start.wrapping_add(passed), rank + passed)
+        let rank = self.existing(rank.wrapping_add(passed))?;
+        let empty_buckets = u64::from(rest.trailing_zeros());
+        let low = (lows >> (passed as u32 * width)) & low_mask(width);
+        let bucket = bucket + empty_buckets;
+        Some(One { rank: rank as usize, position: bucket << width | low, place: bucket + rank })
     }
 
-    /// How many ones from `rank` on, whose high bits start with `highs`, are below `target`.
+    /// `successor_in_bucket` for a crowded bucket, a long gap after it, or wide low bits.
     #[inline(never)]
-    fn count_lows_below(self, rank: u64, highs: u64, target: u64) -> u64 {
-        let mut run = u64::from(highs.trailing_ones());
+    fn successor_by_halves(self, start: u64, target: u64) -> Option<One> {
+        let bucket = target >> self.shape.low_width;
+        let rank = self.existing(start.wrapping_sub(bucket))?;
+        let mut run = u64::from(bits_from(self.bytes, start).trailing_ones());
         if run > MAX_FIELD_WIDTH.into() {
-            let bucket = target >> self.shape.low_width;
             let end = self.select_high_outlined::<false>(bucket).wrapping_sub(bucket);
             run = end.min(self.shape.ones).saturating_sub(rank);
         }
         let low = target & low_mask(self.shape.low_width);
-        last_where(0, run, |count| self.low(rank + count - 1) < low)
+        let passed = last_where(0, run, |count| self.low(rank + count - 1) < low);
+        self.first_from(start + passed, rank + passed)
     }
 
     /// The first one at or after the place `start`, which is known to have this rank.
@@ -157,23 +161,6 @@ impl<'a> SparseBitVector<&'a [u8]> {
     fn sample<const BIT: bool>(&self, sample: u64) -> u64 {
         let (start, width) = self.shape.sample_field::<BIT>(sample.max(1));
         select_unpredictable(sample == 0, 0, field(self.bytes, start, width))
-    }
-
-    /// The place of the `BIT` with this rank, which comes after `skip` others from `start` on.
-    #[inline(always)]
-    fn select_high_from<const BIT: bool>(
-        &self,
-        simd: impl Simd,
-        start: u64,
-        skip: u64,
-        rank: u64,
-    ) -> u64 {
-        if skip <= NEAR
-            && let Ok(place) = self.scan::<BIT>(simd, start, skip)
-        {
-            return place;
-        }
-        self.select_high::<BIT>(simd, rank)
     }
 
     /// The place among the high bits of the `BIT` with this rank.
@@ -227,9 +214,9 @@ impl<'a> SparseBitVector<&'a [u8]> {
         start: u64,
         skip: u64,
     ) -> Result<u64, (u64, u64)> {
-        let window = u128::from_le_bytes(bytes_around(self.bytes, start));
-        let window = if BIT { window } else { !window };
-        let (first, second) = (window as u64 & u64::MAX << (start % 8), (window >> 64) as u64);
+        let flip = if BIT { 0 } else { u64::MAX };
+        let first = (word_around(self.bytes, start) ^ flip) & u64::MAX << (start % 8);
+        let second = word_around(self.bytes, start.wrapping_add(64)) ^ flip;
         let in_first = u64::from(first.count_ones());
         let in_both = in_first + u64::from(second.count_ones());
         let base = start - start % 8;
