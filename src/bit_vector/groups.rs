@@ -95,7 +95,12 @@ fn bracket<const BIT: bool, G: Groups>(groups: G, rank: usize) -> Option<Bracket
     if rank as u64 >= groups.layout().count::<BIT>() {
         return None;
     }
-    Some(groups.layout().bracket::<BIT>(groups.bytes(), rank as u64))
+    let bracket = groups.layout().bracket::<BIT>(groups.bytes(), rank as u64);
+    // A wrong guess should not cost a second wait for memory.
+    let spread = bracket.spread.min(G::BITS);
+    groups.prefetch(bracket.guess.wrapping_sub(spread) / G::BITS);
+    groups.prefetch(bracket.guess.wrapping_add(spread) / G::BITS);
+    Some(bracket)
 }
 
 #[inline(always)]

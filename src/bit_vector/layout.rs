@@ -54,6 +54,8 @@ struct Samples {
 pub(super) struct Bracket {
     pub(super) first: u64,
     pub(super) guess: u64,
+    /// How far off the guess is likely to be, if the bits fell at random.
+    pub(super) spread: u64,
     pub(super) last: u64,
 }
 
@@ -125,7 +127,10 @@ impl Layout {
         let Samples { start, width, shift } = self.samples[usize::from(BIT)];
         let at = start + (rank >> shift) * u64::from(width);
         let (first, last) = (field(bytes, at, width), field(bytes, at + u64::from(width), width));
-        let ahead = last.wrapping_sub(first).wrapping_mul(rank & low_mask(shift)) >> shift;
-        Bracket { first, guess: first.wrapping_add(ahead), last: last.wrapping_sub(1) }
+        let span = last.wrapping_sub(first);
+        let ahead = span.wrapping_mul(rank & low_mask(shift)) >> shift;
+        // The error of a guess among n random bits shrinks with the square root of n.
+        let spread = span >> (shift / 2 + 1);
+        Bracket { first, guess: first.wrapping_add(ahead), spread, last: last.wrapping_sub(1) }
     }
 }
