@@ -6,6 +6,7 @@ use std::mem;
 use std::ops::{Deref, DerefMut};
 use std::thread;
 
+use super::vec::check_range;
 use super::{FixedInt, FixedVec, FixedWidth, RuntimeWidth, raw};
 use crate::error::{Error, Result};
 
@@ -35,6 +36,17 @@ impl<T: FixedInt, B: AsRef<[u8]> + AsMut<[u8]>, W: FixedWidth> FixedVec<T, B, W>
         self.write(index, value.to_code());
     }
 
+    /// Replaces the value at `index` and returns the old one.
+    ///
+    /// # Errors
+    /// [`Error::IndexOutOfRange`] or [`Error::ValueTooWide`].
+    pub fn replace(&mut self, index: usize, value: T) -> Result<T> {
+        self.check_index(index)?;
+        let old = self.read(index);
+        self.write(index, self.encode(value)?);
+        Ok(old)
+    }
+
     /// A stand-in for `&mut` to the value at `index`, or `None` if that is out of range.
     ///
     /// The value is written back when the stand-in is dropped. If it no longer fits, the drop
@@ -62,9 +74,47 @@ impl<T: FixedInt, B: AsRef<[u8]> + AsMut<[u8]>, W: FixedWidth> FixedVec<T, B, W>
     pub fn swap(&mut self, a: usize, b: usize) -> Result<()> {
         self.check_index(a)?;
         self.check_index(b)?;
-        let (at_a, at_b) = (self.read(a), self.read(b));
-        self.write(a, at_b.to_code());
-        self.write(b, at_a.to_code());
+        self.swap_in_range(a, b);
+        Ok(())
+    }
+
+    /// Reverses the order of the values.
+    pub fn reverse(&mut self) {
+        self.reverse_range(0, self.len);
+    }
+
+    /// Moves the first `count` values to the end.
+    ///
+    /// # Errors
+    /// [`Error::IndexOutOfRange`] if `count` is above the length.
+    pub fn rotate_left(&mut self, count: usize) -> Result<()> {
+        check_range(count, 0, self.len)?;
+        self.reverse_range(0, count);
+        self.reverse_range(count, self.len);
+        self.reverse();
+        Ok(())
+    }
+
+    /// Moves the last `count` values to the start.
+    ///
+    /// # Errors
+    /// [`Error::IndexOutOfRange`] if `count` is above the length.
+    pub fn rotate_right(&mut self, count: usize) -> Result<()> {
+        check_range(count, 0, self.len)?;
+        self.rotate_left(self.len - count)
+    }
+
+    /// Replaces each value with what `map` makes of it.
+    ///
+    /// # Errors
+    /// [`Error::ValueTooWide`] for the first result that does not fit. Nothing is then changed,
+    /// because the results are gathered in a packed copy first.
+    pub fn map_in_place(&mut self, map: impl FnMut(T) -> T) -> Result<()> {
+        let mut mapped = FixedVec::assemble(Vec::new(), self.width, 0);
+        mapped.reserve(self.len);
+        mapped.try_extend(self.iter().map(map))?;
+        let width = self.width();
+        raw::write_all(self.bytes.as_mut(), 0, width, mapped.iter().map(T::to_code));
         Ok(())
     }
 
@@ -85,7 +135,7 @@ impl<T: FixedInt, B: AsRef<[u8]> + AsMut<[u8]>, W: FixedWidth> FixedVec<T, B, W>
     /// # Errors
     /// [`Error::IndexOutOfRange`] or [`Error::ValueTooWide`]; nothing is then written.
     pub fn set_range(&mut self, start: usize, values: &[T]) -> Result<()> {
-        self.check_range(start, values.len())?;
+        check_range(start, values.len(), self.len)?;
         self.check_all(values.iter().copied())?;
         let (bit, width) = (self.bit_of(start), self.width());
         raw::write_all(self.bytes.as_mut(), bit, width, values.iter().map(|value| value.to_code()));
@@ -105,18 +155,59 @@ impl<T: FixedInt, B: AsRef<[u8]> + AsMut<[u8]>, W: FixedWidth> FixedVec<T, B, W>
     /// [`Error::InvalidArgument`] if `size` is 0 or two parts would share a byte. A multiple of
     /// 8 suits every width.
     pub fn chunks_mut(&mut self, size: usize) -> Result<FixedChunksMut<'_, T, W>> {
-        let width = self.width();
-        if size == 0 || (size < self.len && !self.bit_of(size).is_multiple_of(8)) {
-            let reason = format!("{size} values of {width} bits are not one or more whole bytes");
-            return Err(Error::InvalidArgument { what: "chunk size", reason });
+        if size == 0 {
+            return Err(Error::InvalidArgument { what: "chunk size", reason: "it is 0".into() });
         }
+        self.check_split("chunk size", size)?;
         Ok(FixedChunksMut { rest: self.as_borrowed_mut(), size })
+    }
+
+    /// Splits the vector at `mid` into two parts that can be changed independently.
+    ///
+    /// # Errors
+    /// [`Error::IndexOutOfRange`] if `mid` is above the length, and [`Error::InvalidArgument`] if
+    /// the parts would share a byte. A multiple of 8 suits every width.
+    pub fn split_at_mut(&mut self, mid: usize) -> Result<(Part<'_, T, W>, Part<'_, T, W>)> {
+        check_range(mid, 0, self.len)?;
+        self.check_split("split point", mid)?;
+        let mut rest = self.as_borrowed_mut();
+        Ok((rest.take_front(mid), rest))
+    }
+
+    fn check_split(&self, what: &'static str, len: usize) -> Result<()> {
+        if len < self.len && !self.bit_of(len).is_multiple_of(8) {
+            let reason = format!("{len} values of {} bits end inside a byte", self.width());
+            return Err(Error::InvalidArgument { what, reason });
+        }
+        Ok(())
+    }
+
+    fn reverse_range(&mut self, start: usize, end: usize) {
+        for offset in 0..(end - start) / 2 {
+            self.swap_in_range(start + offset, end - 1 - offset);
+        }
+    }
+
+    #[inline]
+    fn swap_in_range(&mut self, a: usize, b: usize) {
+        let (at_a, at_b) = (self.read(a), self.read(b));
+        self.write(a, at_b.to_code());
+        self.write(b, at_a.to_code());
     }
 
     #[inline(always)]
     pub(super) fn write(&mut self, index: usize, code: u64) {
         let (bit, width) = (self.bit_of(index), self.width());
         raw::write(self.bytes.as_mut(), bit, width, code);
+    }
+}
+
+impl<T: FixedInt, W: FixedWidth> Part<'_, T, W> {
+    /// Splits off the first `len` values, which must end on a byte or be all there are.
+    fn take_front(&mut self, len: usize) -> Self {
+        let byte_len = raw::packed_len(len, self.width()) as usize;
+        self.len -= len;
+        Self::assemble(self.bytes.split_off_mut(..byte_len).unwrap_or_default(), self.width, len)
     }
 }
 
@@ -183,14 +274,7 @@ impl<'a, T: FixedInt, W: FixedWidth> Iterator for FixedChunksMut<'a, T, W> {
     type Item = FixedVec<T, &'a mut [u8], W>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        if self.rest.is_empty() {
-            return None;
-        }
-        let len = self.size.min(self.rest.len);
-        let byte_len = raw::packed_len(len, self.rest.width()) as usize;
-        let bytes = self.rest.bytes.split_off_mut(..byte_len).unwrap_or_default();
-        self.rest.len -= len;
-        Some(FixedVec::assemble(bytes, self.rest.width, len))
+        (!self.rest.is_empty()).then(|| self.rest.take_front(self.size.min(self.rest.len)))
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {

@@ -1,11 +1,13 @@
 //! Integers of any width, with constant-time access.
 
 mod build;
+mod bulk;
 mod edit;
 mod grow;
 mod int;
 mod iter;
 mod raw;
+mod saved;
 mod slice;
 mod traits;
 mod vec;

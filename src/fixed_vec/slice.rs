@@ -143,6 +143,18 @@ impl<'a, T: FixedInt, W: FixedWidth> FixedSlice<'a, T, W> {
         }
     }
 
+    /// Finds the first value whose key is `key`, among values sorted by `key_of`.
+    ///
+    /// # Errors
+    /// If there is none, the number of values with a lower key.
+    pub fn binary_search_by_key<K: Ord>(
+        &self,
+        key: &K,
+        mut key_of: impl FnMut(T) -> K,
+    ) -> Result<usize, usize> {
+        self.binary_search_by(|value| key_of(value).cmp(key))
+    }
+
     /// The number of values for which `is_before` is true, given that they all come first.
     pub fn partition_point(&self, mut is_before: impl FnMut(T) -> bool) -> usize {
         let (mut base, mut size) = (0, self.len());
@@ -218,6 +230,18 @@ impl<T: FixedInt, B: AsRef<[u8]>, W: FixedWidth> FixedVec<T, B, W> {
     /// If there is none, the number of values that are `Less`.
     pub fn binary_search_by(&self, compare: impl FnMut(T) -> Ordering) -> Result<usize, usize> {
         self.as_slice().binary_search_by(compare)
+    }
+
+    /// Finds the first value whose key is `key`, among values sorted by `key_of`.
+    ///
+    /// # Errors
+    /// If there is none, the number of values with a lower key.
+    pub fn binary_search_by_key<K: Ord>(
+        &self,
+        key: &K,
+        mut key_of: impl FnMut(T) -> K,
+    ) -> Result<usize, usize> {
+        self.binary_search_by(|value| key_of(value).cmp(key))
     }
 
     /// The number of values for which `is_before` is true, given that they all come first.

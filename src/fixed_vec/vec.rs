@@ -152,16 +152,6 @@ impl<T: FixedInt, B, W: FixedWidth> FixedVec<T, B, W> {
         }
         Ok(())
     }
-
-    /// Checks that there are `count` values from `start` on, and names the last if not.
-    #[inline]
-    pub(super) fn check_range(&self, start: usize, count: usize) -> Result<()> {
-        if start > self.len || count > self.len - start {
-            let index = start.saturating_add(count.saturating_sub(1));
-            return Err(Error::IndexOutOfRange { index, len: self.len });
-        }
-        Ok(())
-    }
 }
 
 impl<T: FixedInt, B: AsRef<[u8]>, W: FixedWidth> FixedVec<T, B, W> {
@@ -210,4 +200,14 @@ impl<T: FixedInt, B: AsRef<[u8]>, W: FixedWidth> FixedVec<T, B, W> {
     pub(super) fn read(&self, index: usize) -> T {
         T::from_code(raw::read(self.bytes.as_ref(), self.bit_of(index), self.width(), T::MAX_WIDTH))
     }
+}
+
+/// Checks that `len` values have `count` from `start` on, and names the last of those if not.
+#[inline]
+pub(super) fn check_range(start: usize, count: usize, len: usize) -> Result<()> {
+    if start > len || count > len - start {
+        let index = start.saturating_add(count.saturating_sub(1));
+        return Err(Error::IndexOutOfRange { index, len });
+    }
+    Ok(())
 }
