@@ -1,0 +1,116 @@
+//! Docs stored as one bit per id.
+//!
+//! Id `n` is always bit `n % 8` of its byte, and bitmap blocks in a row share their boundary bytes.
+//! So a run of them is one plain bitmap, and two lists meet word by word with no shifting.
+
+use super::buffer::{Slots, spread_word};
+use super::{BLOCK_LEN, DocId};
+use crate::bitpack::linear::read_word;
+use crate::simd::Simd;
+
+/// The bytes that the ids from `first` to `last` touch.
+#[inline(always)]
+pub(super) fn byte_len(first: DocId, last: DocId) -> usize {
+    (last / 8 - first / 8) as usize + 1
+}
+
+/// The bitmap of a block, or of a run of blocks.
+#[derive(Clone, Copy)]
+pub(super) struct Bitmap<'a> {
+    /// From the byte of `first` to the end of the list.
+    pub bytes: &'a [u8],
+    /// The lowest id it covers.
+    pub first: DocId,
+    /// Its last doc.
+    pub last: DocId,
+}
+
+impl Bitmap<'_> {
+    #[inline(always)]
+    fn byte_of(&self, id: DocId) -> usize {
+        (id / 8).wrapping_sub(self.first / 8) as usize
+    }
+
+    /// The 64 bits that start with the byte of `from`, less those before `from` and after `last`.
+    #[inline(always)]
+    fn word_from(&self, from: DocId) -> u64 {
+        let past_last = 63 - (self.last - (from & !7)).min(63);
+        read_word(self.bytes, self.byte_of(from)) & u64::MAX << (from % 8) & u64::MAX >> past_last
+    }
+
+    /// The id that follows [`Self::word_from`]'s bits, unless they reach `last`.
+    #[inline(always)]
+    fn after_word(&self, from: DocId) -> Option<DocId> {
+        (from & !7).checked_add(64).filter(|&next| next <= self.last)
+    }
+
+    /// Whether an id from `first` to `last` is a doc.
+    #[inline(always)]
+    pub(super) fn contains(&self, id: DocId) -> bool {
+        self.bytes.get(self.byte_of(id)).is_some_and(|byte| byte >> (id % 8) & 1 == 1)
+    }
+
+    /// The first doc at or after an id from `first` to `last`.
+    #[inline(always)]
+    pub(super) fn successor(&self, mut from: DocId) -> DocId {
+        loop {
+            let word = read_word(self.bytes, self.byte_of(from)) >> (from % 8);
+            if word != 0 {
+                return from.saturating_add(word.trailing_zeros()).min(self.last);
+            }
+            let Some(next) = self.after_word(from) else { return self.last };
+            from = next;
+        }
+    }
+
+    /// The number of docs from `from` on.
+    #[inline(always)]
+    pub(super) fn count_from(&self, from: DocId) -> usize {
+        let (mut next, mut count) = (Some(from), 0);
+        while let Some(from) = next {
+            count += self.word_from(from).count_ones() as usize;
+            next = self.after_word(from);
+        }
+        count
+    }
+
+    /// Decodes whole words from `from` on while no more than `limit` docs result, and counts them.
+    #[inline(always)]
+    pub(super) fn decode<S: Simd>(
+        &self,
+        simd: S,
+        from: DocId,
+        limit: usize,
+        slots: &mut Slots,
+    ) -> usize {
+        let (mut next, mut len) = (Some(from), 0);
+        while let Some(from) = next {
+            let word = self.word_from(from);
+            let grown = len + word.count_ones() as usize;
+            if grown > limit.min(BLOCK_LEN) {
+                break;
+            }
+            spread_word(simd, word, from & !7, slots, len);
+            (next, len) = (self.after_word(from), grown);
+        }
+        len
+    }
+
+    /// ORs the docs from `from` on into a window that holds `from`, and whose first bit is `start`,
+    /// a multiple of 64.
+    #[inline(always)]
+    pub(super) fn fill_bits(&self, from: DocId, start: DocId, words: &mut [u64]) {
+        let first_word = (from - start) as usize / 64;
+        let end_word = ((self.last - start) as usize / 64 + 1).min(words.len());
+        let Some((head, rest)) = words[first_word..end_word].split_first_mut() else { return };
+        *head |= self.word_from(from) << (from & 56);
+
+        let Some((tail, middle)) = rest.split_last_mut() else { return };
+        let middle_start = (from | 63) + 1;
+        let source = self.bytes.get(self.byte_of(middle_start)..).unwrap_or_default();
+        for (word, bits) in middle.iter_mut().zip(source.as_chunks().0) {
+            *word |= u64::from_le_bytes(*bits);
+        }
+        *tail |= self.word_from(middle_start + 64 * middle.len() as DocId);
+    }
+}

@@ -1,0 +1,186 @@
+//! A block's worth of decoded ids, and the searches in it.
+
+use super::frame::Values;
+use super::{BLOCK_LEN, DocId, TERMINATED};
+use crate::simd::{Lanes, MAX_LANES, Simd, Wide};
+
+/// A search first picks one group of this many ids, and then compares with all of it.
+const GROUP_LEN: usize = 16;
+const GROUPS: usize = BLOCK_LEN / GROUP_LEN;
+
+/// Room for a block, and for a vector stored at its very end.
+pub(crate) type Slots = [DocId; BLOCK_LEN + MAX_LANES];
+
+/// From 1 to 128 rising ids, one of which is the current doc.
+#[derive(Clone)]
+#[repr(C, align(64))]
+pub(crate) struct DocBuffer {
+    slots: Slots,
+    index: usize,
+    len: usize,
+}
+
+impl DocBuffer {
+    /// A buffer that rests on [`TERMINATED`].
+    #[inline(always)]
+    pub(crate) fn new() -> Self {
+        Self { slots: [TERMINATED; BLOCK_LEN + MAX_LANES], index: 0, len: 1 }
+    }
+
+    #[inline(always)]
+    pub(crate) fn doc(&self) -> DocId {
+        self.slots[self.index % BLOCK_LEN]
+    }
+
+    #[inline(always)]
+    pub(crate) fn last(&self) -> DocId {
+        self.slots[self.len.wrapping_sub(1) % BLOCK_LEN]
+    }
+
+    /// The number of ids, those passed included.
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The number of ids before the current doc.
+    #[inline(always)]
+    pub(crate) fn index(&self) -> usize {
+        self.index % BLOCK_LEN
+    }
+
+    /// The current doc and the ids after it.
+    #[inline(always)]
+    pub(crate) fn rest(&self) -> &[DocId] {
+        &self.slots[self.index..self.len]
+    }
+
+    /// Moves to the next id. If there is none, the buffer must be refilled before any other use.
+    #[inline(always)]
+    pub(crate) fn step(&mut self) -> Option<DocId> {
+        self.index += 1;
+        (self.index < self.len).then(|| self.doc())
+    }
+
+    /// Holds `doc` alone.
+    #[inline(always)]
+    pub(crate) fn hold(&mut self, doc: DocId) -> DocId {
+        self.slots[0] = doc;
+        self.rewind(1)
+    }
+
+    /// Where to write new ids, before a [`rewind`](Self::rewind) or a [`seal`](Self::seal).
+    #[inline(always)]
+    pub(crate) fn slots(&mut self) -> &mut Slots {
+        &mut self.slots
+    }
+
+    /// The slots that a block fills.
+    #[inline(always)]
+    pub(crate) fn block(&mut self) -> &mut Values {
+        &mut self.slots.as_chunks_mut().0[0]
+    }
+
+    /// Rests on the first of `len` new ids, which can then be stepped through but not searched.
+    #[inline(always)]
+    pub(crate) fn rewind(&mut self, len: usize) -> DocId {
+        (self.index, self.len) = (0, len);
+        self.slots[0]
+    }
+
+    /// Rests on the first of `len` new ids, and readies them for searching.
+    #[inline(always)]
+    pub(crate) fn seal(&mut self, len: usize) -> DocId {
+        if len < BLOCK_LEN {
+            self.slots[len..BLOCK_LEN].fill(TERMINATED);
+        }
+        self.rewind(len)
+    }
+
+    /// Moves to the first id at or after `target`, which is no more than the last of a sealed buffer.
+    #[inline(always)]
+    pub(crate) fn seek<S: Simd>(&mut self, simd: S, target: DocId) -> DocId {
+        let mut group = 0;
+        for pivot in 1..GROUPS {
+            group += usize::from(self.slots[pivot * GROUP_LEN - 1] < target);
+        }
+        let (target, mut reached) = (S::Wide::splat(simd, target), 0);
+        for part in 0..GROUP_LEN / S::Wide::LANES {
+            let ids = S::Wide::load(simd, &self.slots[group * GROUP_LEN + part * S::Wide::LANES..]);
+            reached |= ids.at_least(target) << (part * S::Wide::LANES);
+        }
+        self.index = (group * GROUP_LEN + reached.trailing_zeros() as usize) % BLOCK_LEN;
+        self.doc()
+    }
+
+    /// Prepares to test many ids against a sealed buffer.
+    #[inline(always)]
+    pub(crate) fn members<S: Simd>(&self, simd: S) -> Members<'_, S> {
+        let mut pivots = [TERMINATED; MAX_LANES];
+        for (group, pivot) in pivots[..GROUPS - 1].iter_mut().enumerate() {
+            *pivot = self.slots[(group + 1) * GROUP_LEN - 1];
+        }
+        Members { simd, slots: &self.slots, pivots: S::Wide::load(simd, &pivots) }
+    }
+
+    /// Copies out the current doc and the ids after it, and counts them.
+    #[inline(always)]
+    pub(crate) fn copy_rest(&self, out: &mut [DocId; BLOCK_LEN]) -> usize {
+        let rest = self.rest();
+        match rest.first_chunk() {
+            Some(block) => *out = *block,
+            None => out[..rest.len()].copy_from_slice(rest),
+        }
+        rest.len()
+    }
+
+    /// Sets the bits of the ids, from the current doc on, that fall in a window whose first bit is
+    /// `start`. Returns whether one lies past the window, and if so rests on it.
+    #[inline(always)]
+    pub(crate) fn fill_bits(&mut self, start: DocId, words: &mut [u64]) -> bool {
+        for (passed, doc) in self.rest().iter().enumerate() {
+            let bit = doc.wrapping_sub(start);
+            let Some(word) = words.get_mut(bit as usize / 64) else {
+                self.index += passed;
+                return true;
+            };
+            *word |= 1 << (bit % 64);
+        }
+        false
+    }
+}
+
+/// Membership tests that do not wait on each other, so that the CPU overlaps them.
+pub(crate) struct Members<'a, S: Simd> {
+    simd: S,
+    slots: &'a Slots,
+    /// The last id of each group but the last.
+    pivots: S::Wide,
+}
+
+impl<S: Simd> Members<'_, S> {
+    #[inline(always)]
+    pub(crate) fn contains(&self, doc: DocId) -> bool {
+        let doc = S::Wide::splat(self.simd, doc);
+        let group = self.pivots.at_least(doc).trailing_zeros() as usize % GROUPS;
+        let mut equal = 0;
+        for part in 0..GROUP_LEN / S::Wide::LANES {
+            let ids = &self.slots[group * GROUP_LEN + part * S::Wide::LANES..];
+            equal |= S::Wide::load(self.simd, ids).equal(doc);
+        }
+        equal != 0
+    }
+}
+
+/// Writes `base` plus the position of each one of `word` from slot `len` on. They must fit in a block.
+#[inline(always)]
+pub(crate) fn spread_word<S: Simd>(simd: S, word: u64, base: DocId, slots: &mut Slots, len: usize) {
+    let lanes = S::Wide::LANES;
+    let (mut base, mut len) = (S::Wide::splat(simd, base), len);
+    for part in 0..64 / lanes {
+        let mask = (word >> (part * lanes)) as u32 & ((1 << lanes) - 1);
+        S::Wide::positions(simd, mask).add(base).store(&mut slots[len..]);
+        len += mask.count_ones() as usize;
+        base = base.add(S::Wide::splat(simd, lanes as u32));
+    }
+}

@@ -1,0 +1,172 @@
+//! Unpacking, patching and summing a frame, in one pass over registers.
+//!
+//! With `SUM`, each output is `before` plus every value so far plus one for each: that turns gaps
+//! into doc ids, and frequencies into running totals. Outputs past the frame's count are arbitrary.
+
+use super::{Frame, MAX_VARINTS, Values};
+use crate::bitpack::linear::{Unpacked, packed_len, read_bits};
+use crate::postings::{BLOCK_LEN, varint};
+use crate::simd::{Lanes, MAX_LANES, MAX_UNPACK_WIDTH, Simd, UNPACK_REACH, Wide, dispatch};
+
+/// High bits are unpacked this many at a time, so that the loop's length is easy to predict.
+const HIGHS_STEP: usize = 32;
+/// The most bytes that the vector path reads.
+const MAX_REACH: usize = 1 + BLOCK_LEN / 8 + 4 * BLOCK_LEN + UNPACK_REACH;
+
+/// Decodes the frame of `count` values that starts at `at` in a stream, and returns its end.
+pub(in crate::postings) fn read_values(
+    bytes: &[u8],
+    at: usize,
+    count: usize,
+    out: &mut Values,
+) -> Option<usize> {
+    dispatch!(move |simd| read::<_, false>(simd, bytes, at, count, 0, out))
+}
+
+/// [`read_values`], with sums that start from `before`.
+pub(in crate::postings) fn read_sums(
+    bytes: &[u8],
+    at: usize,
+    count: usize,
+    before: u32,
+    out: &mut Values,
+) -> Option<usize> {
+    dispatch!(move |simd| read::<_, true>(simd, bytes, at, count, before, out))
+}
+
+#[inline(always)]
+fn read<S: Simd, const SUM: bool>(
+    simd: S,
+    bytes: &[u8],
+    mut at: usize,
+    count: usize,
+    before: u32,
+    out: &mut Values,
+) -> Option<usize> {
+    if count <= MAX_VARINTS {
+        for value in &mut out[..count] {
+            *value = varint::read(bytes, &mut at)?;
+        }
+        sum_in_place::<SUM>(before, &mut out[..count]);
+        return Some(at);
+    }
+    let (&header, body) = bytes.get(at..)?.split_first()?;
+    let frame = Frame::parse(header, body, count)?;
+    decode::<S, SUM>(simd, &frame, body, before, out);
+    Some(at + 1 + frame.len)
+}
+
+/// Decodes the body that `frame` was parsed from.
+#[inline(always)]
+pub(in crate::postings) fn decode<S: Simd, const SUM: bool>(
+    simd: S,
+    frame: &Frame,
+    body: &[u8],
+    before: u32,
+    out: &mut Values,
+) {
+    if frame.width.max(frame.high_width) > MAX_UNPACK_WIDTH {
+        return decode_scalar::<SUM>(*frame, body, before, out);
+    }
+    let lows_end = frame.lows_start + packed_len(BLOCK_LEN, frame.width);
+    let highs_end = frame.highs_start
+        + packed_len(frame.patches.next_multiple_of(HIGHS_STEP), frame.high_width);
+    let padded;
+    let body = if body.len() >= lows_end.max(highs_end) + UNPACK_REACH {
+        body
+    } else {
+        padded = pad(&body[..frame.len]);
+        &padded
+    };
+
+    let lows = Unpacked::<S::Wide>::new(simd, &body[frame.lows_start..], frame.width);
+    let mut sums = Sums::<S::Wide, SUM>::new(simd, before);
+    let lanes = S::Wide::LANES;
+    if frame.patches == 0 {
+        for index in 0..BLOCK_LEN / lanes {
+            sums.next(lows.vector(index)).store(&mut out[index * lanes..]);
+        }
+        return;
+    }
+
+    let packed_highs = Unpacked::<S::Wide>::new(simd, &body[frame.highs_start..], frame.high_width);
+    let mut highs = [0; BLOCK_LEN + MAX_LANES];
+    for step in 0..frame.patches.div_ceil(HIGHS_STEP).min(BLOCK_LEN / HIGHS_STEP) {
+        for part in 0..HIGHS_STEP / lanes {
+            let index = step * HIGHS_STEP / lanes + part;
+            packed_highs.vector(index).shl(frame.width).store(&mut highs[index * lanes..]);
+        }
+    }
+    let mut taken = 0;
+    for index in 0..BLOCK_LEN / lanes {
+        let mask = (frame.patched >> (index * lanes)) as u32 & ((1 << lanes) - 1);
+        let patches = S::Wide::expand(simd, &highs[taken..], mask);
+        taken += mask.count_ones() as usize;
+        sums.next(lows.vector(index).or(patches)).store(&mut out[index * lanes..]);
+    }
+}
+
+/// The running total of a frame's vectors, or with `SUM` off, nothing at all.
+struct Sums<V, const SUM: bool> {
+    total: V,
+    one: V,
+}
+
+impl<V: Lanes, const SUM: bool> Sums<V, SUM> {
+    #[inline(always)]
+    fn new(cpu: V::Cpu, before: u32) -> Self {
+        Self { total: V::splat(cpu, before), one: V::splat(cpu, 1) }
+    }
+
+    #[inline(always)]
+    fn next(&mut self, values: V) -> V {
+        if !SUM {
+            return values;
+        }
+        let local = values.add(self.one).prefix_sum();
+        let sums = local.add(self.total);
+        // Taken from `local`, so that one vector waits on the last for a single addition.
+        self.total = self.total.add(local.broadcast_last());
+        sums
+    }
+}
+
+/// A copy with room for whole-vector reads: nothing may be assumed past the end of a list.
+#[inline(always)]
+fn pad(body: &[u8]) -> [u8; MAX_REACH] {
+    let mut padded = [0; MAX_REACH];
+    padded[..body.len()].copy_from_slice(body);
+    padded
+}
+
+#[cold]
+fn decode_scalar<const SUM: bool>(frame: Frame, body: &[u8], before: u32, out: &mut Values) {
+    let mut taken = 0;
+    for (index, value) in out[..frame.count].iter_mut().enumerate() {
+        *value = read_bits(&body[frame.lows_start..], frame.width, index);
+        if frame.patched >> index & 1 == 1 {
+            let high = read_bits(&body[frame.highs_start..], frame.high_width, taken);
+            *value |= high.wrapping_shl(frame.width);
+            taken += 1;
+        }
+    }
+    sum_in_place::<SUM>(before, &mut out[..frame.count]);
+}
+
+#[inline(always)]
+fn sum_in_place<const SUM: bool>(mut total: u32, values: &mut [u32]) {
+    if SUM {
+        for value in values {
+            total = total.wrapping_add(*value).wrapping_add(1);
+            *value = total;
+        }
+    }
+}
+
+impl Frame {
+    /// Whether the sums can grow by 2³² or more, and so wrap without a trace.
+    #[inline(always)]
+    pub(in crate::postings) fn can_wrap(&self) -> bool {
+        self.width + self.high_width > 24
+    }
+}

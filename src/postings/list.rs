@@ -1,0 +1,195 @@
+//! An encoded list, ready to read.
+
+use std::fmt;
+
+use super::blocks::Blocks;
+use super::buffer::DocBuffer;
+use super::cursor::Cursor;
+use super::doc_cursor::DocCursor;
+use super::iter::Docs;
+use super::layout::Layout;
+use super::maxima::BlockMax;
+use super::term_cursor::TermCursor;
+use super::walk::Bitmaps;
+use super::{BLOCK_LEN, DocId, Record};
+use crate::error::Result;
+
+/// The bytes of a [`PostingWriter`](super::PostingWriter), read where they lie.
+///
+/// `B` is anything that lends bytes: `&[u8]`, `Vec<u8>`, a memory map, or `OwnedBytes`.
+///
+/// A list has no checksum; a `Store` adds those. On damaged bytes every method gives an error or
+/// some answer: none panics, reads out of bounds or loops for ever.
+///
+/// ```
+/// use postpack::{PostingList, PostingWriter};
+///
+/// let mut writer = PostingWriter::new();
+/// writer.extend_from_slice(&[10, 20, 30])?;
+/// let bytes = writer.finish();
+///
+/// let list = PostingList::open(&bytes[..])?;
+/// assert!(list.contains(20));
+/// assert_eq!((list.rank(25), list.select(2)), (2, Some(30)));
+/// assert_eq!(list.iter().rev().collect::<Vec<_>>(), [30, 20, 10]);
+/// # Ok::<(), postpack::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct PostingList<B> {
+    layout: Layout,
+    bytes: B,
+}
+
+impl<B: AsRef<[u8]>> PostingList<B> {
+    /// Reads the header, in constant time and with no copy.
+    ///
+    /// # Errors
+    /// If the header is damaged, the bytes are fewer than it says, or the format is a later one.
+    /// Only [`validate`](Self::validate) looks further.
+    #[inline]
+    pub fn open(bytes: B) -> Result<Self> {
+        Self::open_prefix(bytes, Record::Positions)
+    }
+
+    /// Opens at least the first [`prefix_len`](Self::prefix_len) bytes of a list, as one that
+    /// records no more than `record`.
+    #[inline]
+    pub(crate) fn open_prefix(bytes: B, record: Record) -> Result<Self> {
+        Ok(Self { layout: Layout::parse(bytes.as_ref(), record)?, bytes })
+    }
+
+    /// How many leading bytes a reader of `record` needs.
+    pub(crate) fn prefix_len(&self, record: Record) -> usize {
+        self.layout.prefix_len(record)
+    }
+
+    /// The number of docs.
+    pub fn len(&self) -> usize {
+        self.layout.len
+    }
+
+    /// Whether it has no docs.
+    pub fn is_empty(&self) -> bool {
+        self.layout.len == 0
+    }
+
+    /// What it records.
+    pub fn record(&self) -> Record {
+        self.layout.record
+    }
+
+    /// The bytes it was opened from.
+    pub fn as_bytes(&self) -> &[u8] {
+        self.bytes.as_ref()
+    }
+
+    /// Gives back the bytes it was opened from.
+    pub fn into_inner(self) -> B {
+        self.bytes
+    }
+
+    /// Whether it has this doc. Decodes one block.
+    pub fn contains(&self, doc: DocId) -> bool {
+        let mut buffer = DocBuffer::new();
+        self.decode_around(doc, &mut buffer).is_some() && buffer.rest().binary_search(&doc).is_ok()
+    }
+
+    /// The number of docs below `doc`. Decodes one block.
+    pub fn rank(&self, doc: DocId) -> usize {
+        let mut buffer = DocBuffer::new();
+        match self.decode_around(doc, &mut buffer) {
+            Some(block) => block * BLOCK_LEN + buffer.rest().partition_point(|&other| other < doc),
+            None => self.len(),
+        }
+    }
+
+    /// The doc that has `rank` docs below it. Decodes one block.
+    pub fn select(&self, rank: usize) -> Option<DocId> {
+        let mut buffer = DocBuffer::new();
+        self.doc_blocks().decode_nth(rank / BLOCK_LEN, &mut buffer)?;
+        buffer.rest().get(rank % BLOCK_LEN).copied()
+    }
+
+    /// The highest doc. Decodes one block.
+    pub fn last(&self) -> Option<DocId> {
+        self.select(self.len().checked_sub(1)?)
+    }
+
+    /// Appends every doc to `out`.
+    pub fn decode_into(&self, out: &mut Vec<DocId>) {
+        out.reserve(self.len());
+        self.cursor().append_to(out);
+    }
+
+    /// The docs, from either end.
+    pub fn iter(&self) -> Docs<'_> {
+        Docs::new(self.doc_blocks())
+    }
+
+    /// A cursor that rests on the first doc.
+    #[inline]
+    pub fn cursor(&self) -> Cursor<&[u8]> {
+        Cursor::new(self.layout, self.as_bytes(), Bitmaps::InPlace)
+    }
+
+    /// A [`cursor`](Self::cursor) that owns the bytes.
+    #[inline]
+    pub fn into_cursor(self) -> Cursor<B> {
+        Cursor::new(self.layout, self.bytes, Bitmaps::InPlace)
+    }
+
+    /// A cursor that also gives frequencies and positions.
+    ///
+    /// # Errors
+    /// [`Error::WrongRecord`](crate::Error::WrongRecord) if the list has doc ids only.
+    #[inline]
+    pub fn term_cursor(&self) -> Result<TermCursor<&[u8]>> {
+        TermCursor::new(self.layout, self.as_bytes())
+    }
+
+    /// A [`term_cursor`](Self::term_cursor) that owns the bytes.
+    ///
+    /// # Errors
+    /// [`Error::WrongRecord`](crate::Error::WrongRecord) if the list has doc ids only.
+    #[inline]
+    pub fn into_term_cursor(self) -> Result<TermCursor<B>> {
+        TermCursor::new(self.layout, self.bytes)
+    }
+
+    /// The score bounds of the block in which a seek to `doc` would look, read without decoding it.
+    ///
+    /// `None` if the list has no frequencies or no such block.
+    pub fn block_max(&self, doc: DocId) -> Option<BlockMax> {
+        let block = self.doc_blocks().index_of(doc).filter(|_| self.record() >= Record::Freqs)?;
+        Some(BlockMax::read(&self.layout, self.as_bytes(), block))
+    }
+
+    pub(super) fn doc_blocks(&self) -> Blocks<'_> {
+        Blocks { layout: &self.layout, bytes: self.as_bytes() }
+    }
+
+    /// Decodes the block in which `doc` belongs, and returns its index.
+    fn decode_around(&self, doc: DocId, buffer: &mut DocBuffer) -> Option<usize> {
+        let block = self.doc_blocks().index_of(doc)?;
+        self.doc_blocks().decode_nth(block, buffer).map(|()| block)
+    }
+}
+
+impl<'a, B: AsRef<[u8]>> IntoIterator for &'a PostingList<B> {
+    type Item = DocId;
+    type IntoIter = Docs<'a>;
+
+    fn into_iter(self) -> Docs<'a> {
+        self.iter()
+    }
+}
+
+impl<B> fmt::Debug for PostingList<B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Layout { len, record, .. } = &self.layout;
+        f.debug_struct("PostingList")
+            .field("len", len)
+            .field("record", record)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,105 @@
+//! What bounds the scores of a block.
+//!
+//! A score rises with the frequency and falls with the doc's length. The highest frequency and the
+//! shortest doc seldom go together, so that one pair is a loose bound. A block therefore keeps a few
+//! *corners*, such that each doc is no more frequent and no shorter than one of them.
+
+use std::array::from_fn;
+
+use super::blocks::Blocks;
+use super::layout::{CORNERS, Layout};
+use super::{DocId, TERMINATED, varint};
+use crate::bit_vector::One;
+use crate::simd::dispatch;
+
+/// A frequency and a doc length.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Corner {
+    pub freq: u32,
+    pub doc_len: u32,
+}
+
+impl Corner {
+    #[inline]
+    pub(super) fn covers(self, other: Self) -> bool {
+        self.freq >= other.freq && self.doc_len <= other.doc_len
+    }
+}
+
+/// Bounds on the scores of one block, which hold for any BM25 parameters and collection statistics.
+///
+/// [`Bm25::bound`](crate::Bm25::bound) turns them into a score.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct BlockMax {
+    /// By rising frequency and length; the last may be repeated.
+    pub(super) corners: [Corner; CORNERS],
+}
+
+impl BlockMax {
+    /// Reads those of a block. The entry after the last block covers the whole list.
+    #[inline]
+    pub(super) fn read(layout: &Layout, bytes: &[u8], block: usize) -> Self {
+        let tables = [layout.max_freqs, layout.min_lens];
+        let corners = from_fn(|corner| {
+            let [freq, doc_len] = tables.map(|table| match layout.blocks {
+                ..=1 => varint::read(bytes, &mut { table.start }).unwrap_or(0),
+                blocks => table.get(bytes, (blocks + 1) * CORNERS, block * CORNERS + corner) as u32,
+            });
+            Corner { freq, doc_len }
+        });
+        Self { corners }
+    }
+
+    /// The highest frequency in the block.
+    pub fn max_freq(&self) -> u32 {
+        self.corners[CORNERS - 1].freq
+    }
+
+    /// The length of the block's shortest doc.
+    pub fn min_doc_len(&self) -> u32 {
+        self.corners[0].doc_len
+    }
+
+    /// Pairs of a frequency and a length. Each doc of the block is no more frequent and no shorter
+    /// than one of them, so the best score among them bounds the block's.
+    #[inline]
+    pub fn corners(&self) -> impl Iterator<Item = (u32, u32)> + use<> {
+        self.corners.into_iter().map(|corner| (corner.freq, corner.doc_len))
+    }
+}
+
+/// Moves through a list's blocks without decoding them.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MaximaCursor {
+    end: One,
+    last_doc: DocId,
+}
+
+impl MaximaCursor {
+    /// Rests on the first block.
+    pub(super) fn new(blocks: Blocks<'_>) -> Self {
+        match dispatch!(|simd| blocks.nth(simd, 0)) {
+            Some(block) => Self { end: block.end, last_doc: block.last },
+            None => Self { end: One::default(), last_doc: TERMINATED - 1 },
+        }
+    }
+
+    /// The last id that the block's bounds cover, or [`TERMINATED`] past the last block.
+    #[inline]
+    pub(crate) fn last_doc(&self) -> DocId {
+        self.last_doc
+    }
+
+    /// Moves to the block whose range holds `target`, which is past this one.
+    pub(super) fn seek(&mut self, blocks: Blocks<'_>, target: DocId) {
+        match dispatch!(|simd| blocks.holding(simd, self.end, target)) {
+            Some(block) => (self.end, self.last_doc) = (block.end, block.last),
+            None => self.last_doc = TERMINATED,
+        }
+    }
+
+    #[inline]
+    pub(super) fn block_max(&self, blocks: Blocks<'_>) -> BlockMax {
+        BlockMax::read(blocks.layout, blocks.bytes, self.end.rank)
+    }
+}
