@@ -1,0 +1,119 @@
+//! A stretch of results, as one bit per id.
+
+use crate::postings::{BLOCK_LEN, DocBuffer, DocId, spread_word, window_end};
+use crate::simd::{Simd, dispatch};
+
+/// The most words in a window: 16,384 ids in 2 KiB, which leaves the first-level cache to spare.
+pub(super) const WINDOW_WORDS: usize = 256;
+/// A word with up to this many ones is cheaper to take apart one by one.
+const FEW_ONES: usize = 4;
+
+#[derive(Clone)]
+#[repr(C, align(64))]
+pub(super) struct Window {
+    words: [u64; WINDOW_WORDS],
+    /// The id of the first bit.
+    start: DocId,
+    /// The words from `next` to `len` are still to be taken.
+    next: usize,
+    len: usize,
+}
+
+impl Window {
+    #[inline(always)]
+    pub(super) fn new() -> Self {
+        Self { words: [0; WINDOW_WORDS], start: 0, next: 0, len: 0 }
+    }
+
+    /// Starts afresh, with cleared words that hold `first` and reach towards `end`. Returns the id
+    /// of their first bit, and them.
+    pub(super) fn open(&mut self, first: DocId, end: DocId) -> (DocId, &mut [u64]) {
+        self.start = first & !63;
+        let words = end.saturating_sub(self.start).div_ceil(64) as usize;
+        (self.next, self.len) = (0, words.clamp(1, WINDOW_WORDS));
+        self.words[..self.len].fill(0);
+        (self.start, &mut self.words[..self.len])
+    }
+
+    /// The id past its last, unless all its words are taken.
+    #[inline]
+    pub(super) fn pending_end(&self) -> Option<DocId> {
+        (self.next < self.len).then(|| window_end(self.start, &self.words[..self.len]))
+    }
+
+    /// Drops the docs before `target`.
+    pub(super) fn skip_to(&mut self, target: DocId) {
+        let Some(bit) = target.checked_sub(self.start) else { return };
+        self.next = self.next.max(bit as usize / 64).min(self.len);
+        if let Some(word) = self.words.get_mut(bit as usize / 64) {
+            *word &= u64::MAX << (bit % 64);
+        }
+    }
+
+    /// Takes all its docs, and counts them.
+    pub(super) fn take_count(&mut self) -> u32 {
+        let words = &self.words[self.next..self.len];
+        self.next = self.len;
+        if words.is_empty() {
+            return 0;
+        }
+        dispatch!(|_simd| {
+            let mut count = 0;
+            for word in words {
+                count += u64::from(word.count_ones());
+            }
+            count as u32
+        })
+    }
+
+    /// Takes the words that fall in another window, which starts no later than they do.
+    pub(super) fn take_bits(&mut self, start: DocId, words: &mut [u64]) {
+        let offset = (self.start as usize / 64 + self.next).saturating_sub(start as usize / 64);
+        for (word, bits) in words.iter_mut().skip(offset).zip(&self.words[self.next..self.len]) {
+            *word |= bits;
+            self.next += 1;
+        }
+    }
+
+    /// Takes as many docs as fit into the slots of `buffer`, and counts them.
+    pub(super) fn take_docs(&mut self, buffer: &mut DocBuffer) -> usize {
+        if self.next == self.len {
+            return 0;
+        }
+        dispatch!(move |simd| self.spread(simd, buffer))
+    }
+
+    #[inline(always)]
+    fn spread<S: Simd>(&mut self, simd: S, buffer: &mut DocBuffer) -> usize {
+        let (slots, mut len) = (buffer.slots(), 0);
+        while self.next < self.len {
+            let group_start = self.next;
+            let group = &self.words[group_start..self.len.min(group_start + 64)];
+            let mut occupied = 0;
+            for (index, &word) in group.iter().enumerate() {
+                occupied |= u64::from(word != 0) << index;
+            }
+            while occupied != 0 {
+                let index = group_start + occupied.trailing_zeros() as usize;
+                occupied &= occupied - 1;
+                let mut word = self.words[index % WINDOW_WORDS];
+                let (ones, base) = (word.count_ones() as usize, self.start + 64 * index as DocId);
+                if len + ones > BLOCK_LEN {
+                    self.next = index;
+                    return len;
+                }
+                if ones <= FEW_ONES {
+                    for slot in &mut slots[len..len + FEW_ONES] {
+                        *slot = base.wrapping_add(word.trailing_zeros());
+                        word &= word.wrapping_sub(1);
+                    }
+                } else {
+                    spread_word(simd, word, base, slots, len);
+                }
+                len += ones;
+            }
+            self.next = group_start + group.len();
+        }
+        len
+    }
+}
