@@ -1,6 +1,7 @@
 //! The one error type.
 
 use std::io;
+use std::path::PathBuf;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -107,6 +108,45 @@ pub enum Error {
         /// What is wrong with it.
         reason: String,
     },
+    /// A term was not above the one before it, in byte order.
+    #[error("term {} is not above the previous term, {}", quoted(.term), quoted(.last))]
+    TermOutOfOrder {
+        /// The last term accepted.
+        last: Vec<u8>,
+        /// The term refused.
+        term: Vec<u8>,
+    },
+    /// Stores disagree on something that a merge must keep.
+    #[error("cannot merge these stores: {reason}")]
+    CannotMerge {
+        /// What they disagree on.
+        reason: String,
+    },
+    /// There is no file at a path.
+    #[error("{} does not exist", .path.display())]
+    NotFound {
+        /// The path given.
+        path: PathBuf,
+    },
+    /// A file exists, but cannot be read.
+    #[error("cannot read {}: {cause}", .path.display())]
+    Unreadable {
+        /// The path given.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+    /// A file cannot be created.
+    #[error("cannot create {}: {cause}", .path.display())]
+    Unwritable {
+        /// The path given.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+    /// The bytes neither start nor end as a store does.
+    #[error("not a postpack store: the magic number is missing from both ends")]
+    NotAStore,
     /// Stored bytes contradict the format or their checksum.
     #[error("{part} is damaged: {reason}")]
     Damaged {
@@ -153,4 +193,31 @@ impl Error {
 
 fn previous_id(last: Option<u32>) -> String {
     last.map(|last| format!(" (the previous id is {last})")).unwrap_or_default()
+}
+
+/// A term or a name for a message: text stays as it is, and other bytes are escaped.
+pub(crate) fn quoted(bytes: &[u8]) -> String {
+    let mut text = String::from('"');
+    for chunk in bytes.utf8_chunks() {
+        for character in chunk.valid().chars() {
+            if character.is_control() || matches!(character, '"' | '\\') {
+                text.extend(character.escape_default());
+            } else {
+                text.push(character);
+            }
+        }
+        text.extend(chunk.invalid().escape_ascii().map(char::from));
+    }
+    text + "\""
+}
+
+#[cfg(test)]
+mod tests {
+    use super::quoted;
+
+    #[test]
+    fn quoting_keeps_text_and_escapes_the_rest() {
+        assert_eq!(quoted("naïve हिन्दी".as_bytes()), "\"naïve हिन्दी\"");
+        assert_eq!(quoted(b"a\"\n\x1b\xff"), r#""a\"\n\u{1b}\xff""#);
+    }
 }

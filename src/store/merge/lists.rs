@@ -1,0 +1,128 @@
+//! Merges the lists, a term at a time.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+
+use ownedbytes::OwnedBytes;
+
+use super::input::Input;
+use crate::error::{Error, Result, quoted};
+use crate::fixed_vec::FixedVec;
+use crate::postings::{DocCursor, DocId, Favor, PostingList, PostingWriter, Record, TERMINATED};
+use crate::store::layout::{RECORDS, record_code};
+use crate::store::{ListSink, Terms, in_list_of};
+
+pub(super) fn merge(inputs: &[Input<'_>], favor: Favor, sink: ListSink<'_>) -> Result<()> {
+    let mut heads = BinaryHeap::new();
+    for (place, input) in inputs.iter().enumerate().filter(|(_, input)| input.live_count > 0) {
+        let mut terms = input.store.iter();
+        if let Some(list) = terms.next_list()? {
+            let lengths = input.store.doc_lengths()?;
+            heads.push(Box::new(Head { place, input, lengths, terms, list }));
+        }
+    }
+    let mut writers = RECORDS.map(|record| PostingWriter::recording(record).favoring(favor));
+    let (mut term, mut positions, mut bytes) = (Vec::new(), Vec::new(), Vec::new());
+    while let Some(first) = heads.peek() {
+        first.terms.term().clone_into(&mut term);
+        let mut record = None;
+        while let Some(mut head) = heads.peek_mut().filter(|head| head.terms.term() == term) {
+            if !head.list.is_empty() {
+                let (first, own) = (*record.get_or_insert(head.list.record()), head.list.record());
+                if first != own {
+                    let subject = format!("the lists of term {}", quoted(&term));
+                    return Err(different_records(&subject, first, own));
+                }
+                let writer = &mut writers[usize::from(record_code(own))];
+                head.copy_to(writer, &mut positions).map_err(|error| in_list_of(&term, error))?;
+            }
+            match head.terms.next_list()? {
+                Some(list) => head.list = list,
+                None => drop(PeekMut::pop(head)),
+            }
+        }
+        if let Some(writer) = writers.iter_mut().find(|writer| !writer.is_empty()) {
+            bytes.clear();
+            writer.finish_into(&mut bytes)?;
+            sink(&term, &bytes)?;
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn different_records(subject: &str, first: Record, second: Record) -> Error {
+    let (first, second) = (first.describe(), second.describe());
+    let reason = format!("{subject} record different things: one has {first}, another {second}");
+    Error::CannotMerge { reason }
+}
+
+/// A store, at the first of its terms that is not merged yet.
+struct Head<'a> {
+    place: usize,
+    input: &'a Input<'a>,
+    lengths: Option<FixedVec<u32, OwnedBytes>>,
+    terms: Terms<'a>,
+    list: PostingList<OwnedBytes>,
+}
+
+impl Head<'_> {
+    /// Pushes the list's live docs under their new ids.
+    fn copy_to(&self, writer: &mut PostingWriter, positions: &mut Vec<u32>) -> Result<()> {
+        let record = self.list.record();
+        if record == Record::Docs {
+            return self.for_each_live(&mut self.list.cursor(), |_, _, new| writer.push(new));
+        }
+        // Without lengths, 0 keeps the block maxima true, as no doc is shorter.
+        let len = |doc| self.lengths.as_ref().and_then(|all| all.get(doc as usize)).unwrap_or(0);
+        self.for_each_live(&mut self.list.term_cursor()?, |cursor, old, new| {
+            if record == Record::Freqs {
+                return writer.push_with_freq(new, cursor.freq(), len(old));
+            }
+            cursor.positions(positions);
+            writer.push_with_positions(new, positions, len(old))
+        })
+    }
+
+    /// Calls `visit` with the cursor at each live doc, and with the doc's old and new id.
+    #[inline]
+    fn for_each_live<C: DocCursor>(
+        &self,
+        cursor: &mut C,
+        mut visit: impl FnMut(&mut C, DocId, DocId) -> Result<()>,
+    ) -> Result<()> {
+        let doc_count = self.input.store.doc_count();
+        let mut doc = cursor.doc();
+        while doc < doc_count {
+            if let Some(new) = self.input.new_doc(doc) {
+                visit(cursor, doc, new)?;
+            }
+            doc = cursor.advance();
+        }
+        if doc != TERMINATED {
+            return Err(self.input.store.stray_doc(self.terms.term(), doc));
+        }
+        Ok(())
+    }
+}
+
+/// The greatest head, which the heap yields first, has the least term and then the least place.
+impl Ord for Head<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (other.terms.term(), other.place).cmp(&(self.terms.term(), self.place))
+    }
+}
+
+impl PartialOrd for Head<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Head<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Head<'_> {}
