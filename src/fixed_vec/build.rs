@@ -1,7 +1,7 @@
 //! Making an owned vector, and changing its width.
 
 use super::int::least_width;
-use super::{FixedInt, FixedVec, FixedWidth, RuntimeWidth, raw};
+use super::{FixedInt, FixedVec, FixedWidth, RuntimeWidth};
 use crate::error::Result;
 
 impl<T: FixedInt, W: FixedWidth> FixedVec<T, Vec<u8>, W> {
@@ -31,14 +31,14 @@ impl<T: FixedInt> FixedVec<T> {
     /// Packs `values` at the least width that holds them all.
     pub fn from_slice(values: &[T]) -> Self {
         let values = values.iter().copied();
-        Self::pack(values.clone(), RuntimeWidth(least_width(values)))
+        Self::pack(values.clone(), RuntimeWidth::of(least_width(values)))
     }
 
     /// Packs `values` at the least power of two that holds them all, so that no value straddles
     /// two words. The width is at least 1.
     pub fn from_slice_power_of_two(values: &[T]) -> Self {
         let values = values.iter().copied();
-        Self::pack(values.clone(), RuntimeWidth(least_width(values).next_power_of_two()))
+        Self::pack(values.clone(), RuntimeWidth::of(least_width(values).next_power_of_two()))
     }
 
     /// Packs `values` at `width` bits each.
@@ -70,7 +70,7 @@ impl<T: FixedInt> FixedVec<T> {
 
     /// Repacks the values at the least width that holds them all.
     pub fn shrink_width(&mut self) {
-        *self = Self::pack(self.iter(), RuntimeWidth(least_width(self.iter())));
+        *self = Self::pack(self.iter(), RuntimeWidth::of(least_width(self.iter())));
     }
 }
 
@@ -85,7 +85,7 @@ impl<T: FixedInt, B: AsRef<[u8]>, W: FixedWidth> FixedVec<T, B, W> {
     /// Fails with the first of `values` that is too wide.
     pub(super) fn check_all(&self, mut values: impl Iterator<Item = T> + Clone) -> Result<()> {
         // The first pass has no early exit, so it vectorises.
-        if values.clone().fold(0, |all, value| all | value.to_code()) <= raw::mask(self.width()) {
+        if values.clone().fold(0, |all, value| all | value.to_code()) <= self.width.mask() {
             return Ok(());
         }
         values.try_for_each(|value| self.encode(value).map(drop))

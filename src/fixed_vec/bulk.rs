@@ -27,26 +27,10 @@ impl<T: FixedInt, B: AsRef<[u8]>, W: FixedWidth> FixedVec<T, B, W> {
     /// [`IndexOutOfRange`](crate::Error::IndexOutOfRange) for the first index that is; `out` is
     /// then as it was.
     pub fn get_many(&self, indices: &[usize], out: &mut Vec<T>) -> Result<()> {
-        let (vec, out_len) = (self.as_borrowed(), out.len());
-        let ahead = indices.get(LOOKAHEAD..).unwrap_or_default();
-        let mut all_in_range = true;
-        let mut read = |index| {
-            vec.get(index).unwrap_or_else(|| {
-                all_in_range = false;
-                T::default()
-            })
-        };
-        out.reserve(indices.len());
-        out.extend(indices.iter().zip(ahead).map(|(&index, &coming)| {
-            vec.prefetch(coming);
-            read(index)
-        }));
-        out.extend(indices[ahead.len()..].iter().map(|&index| read(index)));
-        if all_in_range {
-            return Ok(());
-        }
-        out.truncate(out_len);
-        indices.iter().try_for_each(|&index| self.check_index(index))
+        let out_len = out.len();
+        out.resize(out_len + indices.len(), T::default());
+        gather(self.as_borrowed(), indices, &mut out[out_len..])
+            .inspect_err(|_| out.truncate(out_len))
     }
 
     /// Starts moving the value at `index` into the CPU's cache. Any index is harmless.
@@ -89,6 +73,24 @@ impl<T: FixedInt, B: AsRef<[u8]>, W: FixedWidth> FixedVec<T, B, W> {
             None => unpack_converting(bytes, width, rest),
         }
     }
+}
+
+fn gather<T: FixedInt, W: FixedWidth>(
+    vec: FixedVec<T, &[u8], W>,
+    indices: &[usize],
+    out: &mut [T],
+) -> Result<()> {
+    let read = |index| vec.check_index(index).map(|()| vec.read(index));
+    let (first, coming) = indices.split_at(LOOKAHEAD.min(indices.len()));
+    first.iter().for_each(|&index| vec.prefetch(index));
+    for ((slot, &index), &coming) in out.iter_mut().zip(indices).zip(coming) {
+        vec.prefetch(coming);
+        *slot = read(index)?;
+    }
+    for (slot, &index) in out.iter_mut().zip(indices).skip(coming.len()) {
+        *slot = read(index)?;
+    }
+    Ok(())
 }
 
 fn unpack_converting<T: FixedInt>(mut bytes: &[u8], width: u32, out: &mut [T]) {

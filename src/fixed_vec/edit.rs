@@ -32,7 +32,9 @@ impl<T: FixedInt, B: AsRef<[u8]> + AsMut<[u8]>, W: FixedWidth> FixedVec<T, B, W>
     #[allow(unsafe_code)]
     #[inline(always)]
     pub unsafe fn set_unchecked(&mut self, index: usize, value: T) {
-        debug_assert!(index < self.len && self.fits(value));
+        debug_assert!(self.fits(value));
+        // SAFETY: the caller promises it.
+        unsafe { std::hint::assert_unchecked(index < self.len) };
         self.write(index, value.to_code());
     }
 
@@ -197,8 +199,8 @@ impl<T: FixedInt, B: AsRef<[u8]> + AsMut<[u8]>, W: FixedWidth> FixedVec<T, B, W>
 
     #[inline(always)]
     pub(super) fn write(&mut self, index: usize, code: u64) {
-        let (bit, width) = (self.bit_of(index), self.width());
-        raw::write(self.bytes.as_mut(), bit, width, code);
+        let bit = self.bit_of(index);
+        raw::write(self.bytes.as_mut(), bit, self.width.bits(), self.width.mask(), code);
     }
 }
 

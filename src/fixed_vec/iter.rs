@@ -68,8 +68,9 @@ impl<T: FixedInt, B: AsRef<[u8]>, W: FixedWidth> DoubleEndedIterator for FixedIt
         if self.front == self.vec.len {
             return None;
         }
+        let value = self.vec.read(self.vec.len - 1);
         self.vec.len -= 1;
-        Some(self.vec.read(self.vec.len))
+        Some(value)
     }
 
     #[inline]

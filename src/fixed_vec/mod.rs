@@ -6,6 +6,7 @@ mod edit;
 mod grow;
 mod int;
 mod iter;
+mod padded;
 mod raw;
 mod saved;
 mod slice;

@@ -3,7 +3,7 @@
 //! Bytes past the slice's end read as zero and are not written, so nothing here needs padding.
 
 /// The widest code that one eight-byte read holds wherever in a byte it starts.
-const ONE_READ_WIDTH: u32 = 57;
+pub(super) const ONE_READ_WIDTH: u32 = 57;
 
 /// The largest code of `width` bits, for widths up to 64.
 #[inline(always)]
@@ -34,17 +34,28 @@ pub(super) fn read(bytes: &[u8], bit: u64, width: u32, max_width: u32) -> u64 {
     code & mask(width)
 }
 
-/// Replaces the `width` bits from `bit` on with `code`, which must fit.
+/// Replaces the `width` bits from `bit` on with `code`, which must fit `mask`, their mask.
 ///
 /// Writes go to whole words counted from the slice's start: a CPU cannot forward a store to a
 /// load that only overlaps it, so unaligned writes to neighbours would each stall.
 #[inline(always)]
-pub(super) fn write(bytes: &mut [u8], bit: u64, width: u32, code: u64) {
-    let (at, shift) = (byte_of(bit) & !7, (bit % 64) as u32);
-    store(bytes, at, load(bytes, at) & !(mask(width) << shift) | code << shift);
+pub(super) fn write(bytes: &mut [u8], bit: u64, width: u32, mask: u64, code: u64) {
+    let (first, shift) = (byte_of(bit) / 8, (bit % 64) as u32);
+    let Some([low, high]) = bytes.as_chunks_mut().0.get_mut(first..first + 2) else {
+        return write_near_end(bytes, bit, mask, code);
+    };
+    *low = (u64::from_le_bytes(*low) & !(mask << shift) | code << shift).to_le_bytes();
     if shift + width > 64 {
         let written = 64 - shift;
-        store(bytes, at + 8, load(bytes, at + 8) & !(mask(width) >> written) | code >> written);
+        *high = (u64::from_le_bytes(*high) & !(mask >> written) | code >> written).to_le_bytes();
+    }
+}
+
+#[cold]
+fn write_near_end(bytes: &mut [u8], bit: u64, mask: u64, code: u64) {
+    let [mask, code] = [mask, code].map(|bits| (u128::from(bits) << (bit % 8)).to_le_bytes());
+    for ((byte, mask), code) in bytes.iter_mut().skip(byte_of(bit)).zip(mask).zip(code) {
+        *byte = *byte & !mask | code;
     }
 }
 
@@ -109,7 +120,7 @@ pub(super) fn copy_within(bytes: &mut [u8], from: u64, to: u64, count: u64) {
         let start = (head + 64 * piece).saturating_sub(64);
         let width = ((head + 64 * piece).min(count) - start) as u32;
         let code = read(bytes, from + start, width, u64::BITS);
-        write(bytes, to + start, width, code);
+        write(bytes, to + start, width, mask(width), code);
     };
     if to < from {
         (0..=words).for_each(&mut copy_piece);

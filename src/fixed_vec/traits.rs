@@ -69,7 +69,7 @@ impl<T: FixedInt> Extend<T> for FixedVec<T> {
     fn extend<I: IntoIterator<Item = T>>(&mut self, values: I) {
         for value in values {
             while self.push(value).is_err() {
-                *self = Self::pack(self.iter(), RuntimeWidth(least_width([value])));
+                *self = Self::pack(self.iter(), RuntimeWidth::of(least_width([value])));
             }
         }
     }
@@ -119,7 +119,7 @@ impl<T: FixedInt, W: FixedWidth> From<FixedSlice<'_, T, W>> for FixedVec<T, Vec<
 
 impl<T: FixedInt, B, const WIDTH: u32> From<ConstFixedVec<T, WIDTH, B>> for FixedVec<T, B> {
     fn from(vec: ConstFixedVec<T, WIDTH, B>) -> Self {
-        Self::assemble(vec.bytes, RuntimeWidth(WIDTH), vec.len)
+        Self::assemble(vec.bytes, RuntimeWidth::of(WIDTH), vec.len)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use super::width::Bits;
-use super::{ConstWidth, FixedInt, FixedWidth, RuntimeWidth, raw};
+use super::{ConstWidth, FixedInt, FixedWidth, RuntimeWidth, padded, raw};
 use crate::error::{Error, Result};
 
 /// A vector of integers that each take the same number of bits, from 0 to 64.
@@ -91,7 +91,7 @@ impl<'a, T: FixedInt> FixedVec<T, &'a [u8]> {
     /// [`from_parts`](Self::from_parts) without its checks: missing bytes read as zero.
     #[inline(always)]
     pub(crate) fn view(bytes: &'a [u8], width: u32, len: usize) -> Self {
-        Self::assemble(bytes, RuntimeWidth(width.min(T::MAX_WIDTH)), len)
+        Self::assemble(bytes, RuntimeWidth::of(width.min(T::MAX_WIDTH)), len)
     }
 }
 
@@ -122,7 +122,7 @@ impl<T: FixedInt, B, W: FixedWidth> FixedVec<T, B, W> {
     /// Whether `value` can be stored at this width.
     #[inline]
     pub fn fits(&self, value: T) -> bool {
-        value.to_code() <= raw::mask(self.width())
+        value.to_code() <= self.width.mask()
     }
 
     /// Gives back the storage: the packed values, and perhaps unspecified bytes after them.
@@ -168,7 +168,8 @@ impl<T: FixedInt, B: AsRef<[u8]>, W: FixedWidth> FixedVec<T, B, W> {
     #[allow(unsafe_code)]
     #[inline(always)]
     pub unsafe fn get_unchecked(&self, index: usize) -> T {
-        debug_assert!(index < self.len);
+        // SAFETY: the caller promises it.
+        unsafe { std::hint::assert_unchecked(index < self.len) };
         self.read(index)
     }
 
@@ -198,7 +199,11 @@ impl<T: FixedInt, B: AsRef<[u8]>, W: FixedWidth> FixedVec<T, B, W> {
 
     #[inline(always)]
     pub(super) fn read(&self, index: usize) -> T {
-        T::from_code(raw::read(self.bytes.as_ref(), self.bit_of(index), self.width(), T::MAX_WIDTH))
+        let (bytes, width) = (self.bytes.as_ref(), self.width());
+        T::from_code(match padded::read(bytes, self.width, self.len, index, T::MAX_WIDTH) {
+            Some(code) => code,
+            None => raw::read(bytes, self.bit_of(index), width, T::MAX_WIDTH),
+        })
     }
 }
 

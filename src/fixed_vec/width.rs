@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use super::FixedInt;
+use super::{FixedInt, raw};
 use crate::error::{Error, Result};
 
 /// Where a [`FixedVec`](crate::FixedVec) keeps its width: [`RuntimeWidth`] or [`ConstWidth`].
@@ -15,19 +15,31 @@ pub trait Bits {
     /// The width of a vector of `T` for which none was given.
     fn initial<T: FixedInt>() -> Self;
     fn bits(self) -> u32;
+    /// The largest code that fits.
+    fn mask(self) -> u64;
 }
 
 /// A width chosen while the program runs. The default.
 #[derive(Clone, Copy, Debug)]
-pub struct RuntimeWidth(pub(super) u32);
+pub struct RuntimeWidth {
+    bits: u32,
+    /// Kept because a loop that writes must often reload it, and that is cheaper than deriving it.
+    mask: u64,
+}
 
 impl RuntimeWidth {
+    /// A width that is known to suit the integer type.
+    #[inline(always)]
+    pub(super) fn of(bits: u32) -> Self {
+        Self { bits, mask: raw::mask(bits) }
+    }
+
     #[inline]
     pub(super) fn new<T: FixedInt>(width: u32) -> Result<Self> {
         if width > T::MAX_WIDTH {
             return Err(Error::WidthTooLarge { width, max: T::MAX_WIDTH });
         }
-        Ok(Self(width))
+        Ok(Self::of(width))
     }
 }
 
@@ -35,12 +47,17 @@ impl FixedWidth for RuntimeWidth {}
 
 impl Bits for RuntimeWidth {
     fn initial<T: FixedInt>() -> Self {
-        Self(T::MAX_WIDTH)
+        Self::of(T::MAX_WIDTH)
     }
 
     #[inline(always)]
     fn bits(self) -> u32 {
-        self.0
+        self.bits
+    }
+
+    #[inline(always)]
+    fn mask(self) -> u64 {
+        self.mask
     }
 }
 
@@ -59,5 +76,10 @@ impl<const WIDTH: u32> Bits for ConstWidth<WIDTH> {
     #[inline(always)]
     fn bits(self) -> u32 {
         WIDTH
+    }
+
+    #[inline(always)]
+    fn mask(self) -> u64 {
+        raw::mask(WIDTH)
     }
 }
