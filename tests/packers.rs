@@ -115,9 +115,9 @@ fn round_trips<const N: usize>(peer: impl BitPacker) {
                 assert_eq!(order.width(&values), least_width, "{case}");
 
                 // The odd offset leaves the block unaligned.
-                let mut bytes = vec![0xA5; 1 + expected.len() + 40];
+                let mut bytes = vec![0xA5; 1 + expected.len() + 70];
                 assert_eq!(order.pack(&values, width, &mut bytes[1..]).unwrap(), expected.len());
-                assert_eq!(bytes, [&[0xA5], &expected[..], &[0xA5; 40]].concat(), "{case}");
+                assert_eq!(bytes, [&[0xA5], &expected[..], &[0xA5; 70]].concat(), "{case}");
 
                 for bytes in [&expected, &bytes[1..]] {
                     let mut out = [7; N];

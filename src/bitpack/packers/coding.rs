@@ -7,6 +7,8 @@ pub(super) trait Coding {
     /// The least distance between neighbours, which is left out of their codes, or `None` if
     /// values are stored as they are.
     const STEP: Option<u32>;
+    /// Whether the codes are already known to fit the width.
+    const FITS: bool = false;
 
     /// The codes of a row of `values`. `previous` comes before the first row.
     #[inline(always)]
@@ -37,11 +39,18 @@ pub(super) trait Coding {
 }
 
 pub(super) struct Plain;
+/// Codes that an earlier pass has made and checked.
+pub(super) struct Checked;
 pub(super) struct Sorted;
 pub(super) struct StrictlySorted;
 
 impl Coding for Plain {
     const STEP: Option<u32> = None;
+}
+
+impl Coding for Checked {
+    const STEP: Option<u32> = None;
+    const FITS: bool = true;
 }
 
 impl Coding for Sorted {

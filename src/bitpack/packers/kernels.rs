@@ -84,13 +84,21 @@ fn pack<V: Lanes, C: Coding>(
     // The words wait here, mostly in registers, until every code is known to fit.
     let mut words = [all; 33];
     unroll!(row => {
-        let (codes, (word, shift)) = (C::encode(cpu, previous, values, row), place(row, width));
+        let (codes, (word, shift)) = (C::encode::<V>(cpu, previous, values, row), place(row, width));
         all = all.or(codes);
-        words[word] = words[word].or(V::shl(codes, shift));
         if shift + width > 32 {
+            words[word] = words[word].or(low_bits(cpu, codes, 32 - shift).shl(shift));
             words[word + 1] = codes.shr(32 - shift);
+        } else {
+            words[word] = words[word].or(codes.shl(shift));
+        }
+        if C::FITS && shift + width >= 32 {
+            words[word].store_le(&mut out[word_offset::<V>(word)..]);
         }
     });
+    if C::FITS {
+        return true;
+    }
     if or_lanes(all).unbounded_shr(width) != 0 {
         return false;
     }
@@ -111,7 +119,6 @@ fn unpack<V: Lanes, C: Coding>(
     out: &mut [u32],
 ) {
     let (bytes, out) = (&bytes[..word_offset::<V>(width as usize)], &mut out[..32 * V::LANES]);
-    let mask = V::splat(cpu, !u32::MAX.unbounded_shl(width));
     let (mut previous, mut current) = (V::splat(cpu, previous), V::splat(cpu, 0));
     unroll!(row => {
         let (word, shift) = place(row, width);
@@ -121,12 +128,17 @@ fn unpack<V: Lanes, C: Coding>(
         let mut codes = current.shr(shift);
         if shift + width > 32 {
             current = V::load_le(cpu, &bytes[word_offset::<V>(word + 1)..]);
-            codes = codes.or(current.shl(32 - shift).and(mask));
+            codes = codes.or(low_bits(cpu, current, shift + width - 32).shl(32 - shift));
         } else {
-            codes = codes.and(mask);
+            codes = low_bits(cpu, codes, width);
         }
         C::decode(cpu, &mut previous, codes).store(&mut out[row * V::LANES..]);
     });
+}
+
+#[inline(always)]
+fn low_bits<V: Lanes>(cpu: V::Cpu, lanes: V, count: u32) -> V {
+    lanes.and(V::splat(cpu, !u32::MAX.unbounded_shl(count)))
 }
 
 /// The word in which a row starts, and its first bit there.

@@ -3,6 +3,7 @@
 mod coding;
 mod kernels;
 mod packer;
+mod scalar;
 mod select;
 mod words;
 

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use super::coding::{Coding, Plain, Sorted, StrictlySorted};
 use super::kernels::{self, Pack, Unpack};
-use super::select;
+use super::{scalar, select};
 use crate::error::{Error, Result};
 use crate::simd::{Simd, dispatch};
 
@@ -173,17 +173,11 @@ impl<const N: usize> BlockPacker<N> {
         out: &mut [u8],
     ) -> Result<usize> {
         let len = Self::check_room("the output for a block", width, out.len())?;
-        let mut kernel = Pack {
-            coding: PhantomData::<C>,
-            previous: previous.unwrap_or(BEFORE_ZERO),
-            values,
-            out,
-        };
-        if select::run::<N, _>(&mut kernel, width) {
-            Ok(len)
-        } else {
-            Err(misfit(C::STEP, previous, values, width))
-        }
+        let before = previous.unwrap_or(BEFORE_ZERO);
+        let mut kernel = Pack { coding: PhantomData::<C>, previous: before, values, out };
+        let fits = select::simd::<N, _>(&mut kernel, width)
+            .unwrap_or_else(|| scalar::pack::<C, N>(before, values, width, out));
+        if fits { Ok(len) } else { Err(misfit(C::STEP, previous, values, width)) }
     }
 
     #[inline(always)]
@@ -194,7 +188,10 @@ impl<const N: usize> BlockPacker<N> {
         out: &mut [u32; N],
     ) -> Result<usize> {
         let len = Self::check_room("a packed block", width, bytes.len())?;
-        select::run::<N, _>(&mut Unpack { coding: PhantomData::<C>, previous, bytes, out }, width);
+        let mut kernel = Unpack { coding: PhantomData::<C>, previous, bytes, out };
+        if select::simd::<N, _>(&mut kernel, width).is_none() {
+            scalar::unpack::<C, N>(previous, bytes, width, out);
+        }
         Ok(len)
     }
 

@@ -6,30 +6,37 @@ use super::kernels::Kernel;
 use super::words::{Pairs, Single};
 use crate::simd::{Cpu, Lanes, Simd};
 
-/// Runs `kernel` on a block of `N` values, at a width of at most 32.
+/// Runs `kernel` on a block of `N` values in ordinary registers, at a width of at most 32.
 #[inline(always)]
-pub(super) fn run<const N: usize, K: Kernel>(kernel: &mut K, width: u32) -> bool {
+pub(super) fn scalar<const N: usize, K: Kernel>(kernel: &mut K, width: u32) -> bool {
     if const { N == 32 } {
-        return at_width::<Single, K>((), kernel, width);
+        at_width::<Single, K>((), kernel, width)
+    } else if const { N == 128 } {
+        at_width::<Pairs<2>, K>((), kernel, width)
+    } else {
+        at_width::<Pairs<4>, K>((), kernel, width)
+    }
+}
+
+/// The same in SIMD registers, or `None` if the block or the back end has no use for them.
+#[inline(always)]
+#[allow(unused_variables, reason = "some targets have only the portable back end")]
+pub(super) fn simd<const N: usize, K: Kernel>(kernel: &mut K, width: u32) -> Option<bool> {
+    if const { N == 32 } {
+        return None;
     }
     match Cpu::active() {
         #[cfg(target_arch = "x86_64")]
-        Cpu::Avx512(simd) => on::<N, _, K>(simd, kernel, width),
+        Cpu::Avx512(simd) => Some(on::<N, _, K>(simd, kernel, width)),
         #[cfg(target_arch = "x86_64")]
-        Cpu::Avx2(simd) => on::<N, _, K>(simd, kernel, width),
+        Cpu::Avx2(simd) => Some(on::<N, _, K>(simd, kernel, width)),
         #[cfg(target_arch = "x86_64")]
-        Cpu::Sse(simd) => on::<N, _, K>(simd, kernel, width),
+        Cpu::Sse(simd) => Some(on::<N, _, K>(simd, kernel, width)),
         #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
-        Cpu::Neon(simd) => on::<N, _, K>(simd, kernel, width),
+        Cpu::Neon(simd) => Some(on::<N, _, K>(simd, kernel, width)),
         #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
-        Cpu::Simd128(simd) => on::<N, _, K>(simd, kernel, width),
-        Cpu::Portable(_) => {
-            if const { N == 128 } {
-                at_width::<Pairs<2>, K>((), kernel, width)
-            } else {
-                at_width::<Pairs<4>, K>((), kernel, width)
-            }
-        }
+        Cpu::Simd128(simd) => Some(on::<N, _, K>(simd, kernel, width)),
+        Cpu::Portable(_) => None,
     }
 }
 

@@ -162,9 +162,10 @@ impl<const N: usize> Lanes for Pairs<N> {
         self.zip(other, |a, b| a | b)
     }
 
+    /// The kernels never shift a one that matters out of its lane, which saves a mask here.
     #[inline(always)]
     fn shl(self, bits: u32) -> Self {
-        self.zip(Self::splat((), u32::MAX << bits), |pair, kept| pair << bits & kept)
+        self.zip(self, |pair, _| pair << bits)
     }
 
     #[inline(always)]
@@ -194,5 +195,27 @@ impl<const N: usize> Lanes for Pairs<N> {
             let before = if pair == 0 { previous.0[N - 1] } else { self.0[pair - 1] };
             before >> 32 | self.0[pair] << 32
         }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn lanes(vector: Pairs<2>) -> [u32; 4] {
+        let mut lanes = [0; 4];
+        vector.store(&mut lanes);
+        lanes
+    }
+
+    #[test]
+    fn carries_stay_in_their_lanes() {
+        const MAX: u32 = u32::MAX;
+        let (a, b) = (Pairs::load((), &[MAX, 2, 0, 4]), Pairs::load((), &[1, 1, 1, 9]));
+        assert_eq!(lanes(a.add(b)), [0, 3, 1, 13]);
+        assert_eq!(lanes(a.sub(b)), [MAX - 1, 1, MAX, MAX - 4]);
+        assert_eq!(lanes(a.prefix_sum()), [MAX, 1, 1, 5]);
+        assert_eq!(lanes(a.shift_in(b)), [9, MAX, 2, 0]);
+        assert_eq!(lanes(a.broadcast_last()), [4; 4]);
     }
 }
