@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::simd;
 
 /// How many indices `get_many` fetches ahead of the one it reads.
-const LOOKAHEAD: usize = 32;
+const LOOKAHEAD: usize = 64;
 
 /// Values unpacked at a time on their way to a type other than `u32`. A multiple of 8.
 const BATCH: usize = 256;
