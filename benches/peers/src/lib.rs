@@ -1,4 +1,8 @@
-//! What the comparisons share: timing in turns, and tables.
+//! What the comparisons share: corpora, tantivy indexes, timing in turns, and tables.
+
+pub mod corpus;
+pub mod options;
+pub mod tantivy_index;
 
 use std::fmt::Debug;
 use std::hint::black_box;
