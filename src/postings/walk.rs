@@ -114,7 +114,13 @@ impl Walk {
     }
 
     pub(super) fn append_to(&mut self, bytes: &[u8], out: &mut Vec<DocId>) {
+        // Forged bitmaps that share their bytes could otherwise fill all memory.
+        let mut room = self.layout.len;
         while self.span.last != TERMINATED {
+            let Some(left) = room.checked_sub(self.buffer.rest().len()) else {
+                return self.terminate();
+            };
+            room = left;
             out.extend_from_slice(self.buffer.rest());
             self.refill(bytes);
         }
