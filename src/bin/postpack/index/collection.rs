@@ -1,0 +1,176 @@
+//! CIFF files and PISA collections.
+
+use std::fs::File;
+use std::io::{BufWriter, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use postpack::interchange::{CiffReader, Document, Input, PisaReader, TermPostings};
+use postpack::{DocCursor, PostingList, PostingWriter, Record, StoreWriter, TERMINATED};
+
+use super::walk::Item;
+use crate::args::IndexArgs;
+use crate::input::{Source, has_extension};
+use crate::output::{Guard, folder_of, with_suffix};
+use crate::provenance;
+use crate::strings::Strings;
+use crate::terminal::{self, excerpt};
+
+pub fn index_ciff(mut item: Item, args: &IndexArgs, out: &mut StoreWriter) -> Result<()> {
+    let source = item.open()?;
+    let mut lists = Lists::new(Record::Freqs, args)?;
+    let import = || {
+        let mut reader = CiffReader::new(input(source))?;
+        while let Some(list) = reader.read_list()? {
+            lists.add(&list)?;
+        }
+        let (names, lengths) = read_documents(|| reader.read_document())?;
+        out.set_doc_names(names.iter())?;
+        out.set_doc_lengths(&lengths)?;
+        provenance::keep_ciff_header(reader.header(), out)?;
+        lists.write_to(&lengths, out)
+    };
+    import().with_context(|| item.name())
+}
+
+pub fn index_pisa(
+    mut item: Item,
+    args: &IndexArgs,
+    guard: &Guard,
+    out: &mut StoreWriter,
+) -> Result<()> {
+    let paths = ["freqs", "sizes", "terms", "documents"].map(|kind| companion(&item.path, kind));
+    paths.iter().flatten().try_for_each(|path| guard.check(path))?;
+    let sizes = paths.iter().flatten().map(|path| path.metadata().map_or(0, |file| file.len()));
+    terminal::start_stage("reading", item.size.map(|docs| docs + sizes.sum::<u64>()));
+    let [freqs, sizes, terms, documents] = paths;
+    let (has_sizes, has_names) = (sizes.is_some(), documents.is_some());
+    let mut lists = Lists::new(if freqs.is_some() { Record::Freqs } else { Record::Docs }, args)?;
+
+    let source = item.open()?;
+    let import = || {
+        let mut reader = PisaReader::new(input(source))?;
+        if let Some(path) = freqs {
+            reader = reader.with_freqs(input(Source::open(&path)?));
+        }
+        if let Some(path) = sizes {
+            reader = reader.with_sizes(input(Source::open(&path)?))?;
+        }
+        if let Some(path) = terms {
+            reader = reader.with_terms(input(Source::open(&path)?.without_utf16()?));
+        }
+        if let Some(path) = documents {
+            reader = reader.with_documents(input(Source::open(&path)?.without_utf16()?));
+        }
+        while let Some(list) = reader.read_list()? {
+            lists.add(&list)?;
+        }
+        let (names, lengths) = read_documents(|| reader.read_document())?;
+        out.set_doc_count(reader.doc_count())?;
+        if has_names {
+            out.set_doc_names(names.iter())?;
+        }
+        if has_sizes {
+            out.set_doc_lengths(&lengths)?;
+        }
+        lists.write_to(&lengths, out)
+    };
+    import().with_context(|| item.name())
+}
+
+/// The file beside `NAME.docs` or `NAME.docs.gz` with another extension, gzipped or not.
+fn companion(docs: &Path, extension: &str) -> Option<PathBuf> {
+    let docs = if has_extension(docs, "gz") { docs.with_extension("") } else { docs.into() };
+    let plain = has_extension(&docs, "docs").then(|| docs.with_extension(extension))?;
+    let gzipped = with_suffix(&plain, ".gz");
+    [plain, gzipped].into_iter().find(|path| path.exists())
+}
+
+fn input(source: Source) -> Input<Source> {
+    match source.size() {
+        Some(size) => Input::sized(source, size),
+        None => Input::stream(source),
+    }
+}
+
+fn read_documents(
+    mut read: impl FnMut() -> postpack::Result<Option<Document>>,
+) -> Result<(Strings, Vec<u32>)> {
+    let (mut names, mut lengths) = (Strings::default(), Vec::new());
+    while let Some(document) = read()? {
+        names.push(&document.name);
+        lengths.push(document.len);
+    }
+    Ok((names, lengths))
+}
+
+/// Lists that wait on disk: a store needs them sorted by term, and their block maxima need the
+/// documents' lengths, which come last.
+struct Lists {
+    record: Record,
+    writer: PostingWriter,
+    file: BufWriter<File>,
+    terms: Strings,
+    /// Where each list starts in the file, and where the last one ends.
+    offsets: Vec<u64>,
+}
+
+impl Lists {
+    fn new(available: Record, args: &IndexArgs) -> Result<Self> {
+        let (record, folder) = (available.min(args.record.into()), folder_of(&args.output));
+        let file = tempfile::tempfile_in(folder);
+        let file = file.with_context(|| format!("cannot write in {}", folder.display()))?;
+        let (writer, file) = (PostingWriter::recording(record), BufWriter::new(file));
+        Ok(Self { record, writer, file, terms: Strings::default(), offsets: vec![0] })
+    }
+
+    fn add(&mut self, list: &TermPostings) -> Result<()> {
+        match self.record {
+            Record::Docs => self.writer.extend_from_slice(&list.docs)?,
+            _ => {
+                list.iter().try_for_each(|(doc, freq)| self.writer.push_with_freq(doc, freq, 0))?
+            }
+        }
+        let len = self.writer.finish_into(&mut self.file)?;
+        self.offsets.push(self.offsets[self.terms.len()] + len as u64);
+        self.terms.push(&list.term);
+        Ok(())
+    }
+
+    fn write_to(mut self, lengths: &[u32], out: &mut StoreWriter) -> Result<()> {
+        self.file.flush()?;
+        let count = u32::try_from(self.terms.len()).context("there are too many terms")?;
+        let term_at = |place: u32| self.terms.get(place as usize);
+        let mut places: Vec<u32> = (0..count).collect();
+        places.sort_by_key(|&place| term_at(place));
+        if let Some(pair) = places.windows(2).find(|pair| term_at(pair[0]) == term_at(pair[1])) {
+            let term = excerpt(&String::from_utf8_lossy(term_at(pair[0])));
+            bail!("lists {} and {} both have the term {term}", pair[0] + 1, pair[1] + 1);
+        }
+        provenance::keep_term_order(&places, out)?;
+
+        terminal::start_stage("packing", Some(count.into()));
+        let mut bytes = Vec::new();
+        for place in places {
+            let [start, end] = [0, 1].map(|next| self.offsets[place as usize + next]);
+            bytes.resize((end - start) as usize, 0);
+            self.file.get_mut().seek(SeekFrom::Start(start))?;
+            self.file.get_mut().read_exact(&mut bytes)?;
+            if self.record > Record::Docs && !lengths.is_empty() {
+                bytes = repack(&bytes, lengths, &mut self.writer)?;
+            }
+            out.add(term_at(place), &bytes)?;
+            terminal::progress().inc(1);
+        }
+        Ok(())
+    }
+}
+
+fn repack(list: &[u8], lengths: &[u32], writer: &mut PostingWriter) -> Result<Vec<u8>> {
+    let mut cursor = PostingList::open(list)?.into_term_cursor()?;
+    while cursor.doc() != TERMINATED {
+        writer.push_with_freq(cursor.doc(), cursor.freq(), lengths[cursor.doc() as usize])?;
+        cursor.advance();
+    }
+    Ok(writer.finish())
+}

@@ -1,0 +1,79 @@
+//! Inputs that are documents: lines, files and JSON Lines.
+
+use std::num::NonZeroUsize;
+use std::thread::available_parallelism;
+
+use anyhow::Result;
+use postpack::StoreWriter;
+
+use super::walk::Item;
+use super::{detect, json};
+use crate::args::{IndexArgs, InputFormat};
+use crate::input::{Lines, NotText};
+use crate::invert::{Documents, Settings, invert};
+use crate::output::folder_of;
+use crate::terminal::{self, counted};
+
+pub fn index(items: Vec<Item>, args: &IndexArgs, out: &mut StoreWriter) -> Result<()> {
+    let threads = args.threads.or_else(|| available_parallelism().ok());
+    let settings = Settings {
+        record: args.record.into(),
+        memory: args.memory,
+        threads: threads.map_or(1, NonZeroUsize::get),
+        folder: folder_of(&args.output),
+    };
+    invert(settings, out, |documents| {
+        let mut binary_files = 0;
+        for mut item in items {
+            binary_files += usize::from(!read(&mut item, args, documents)?);
+        }
+        report_binary_files(binary_files);
+        Ok(())
+    })
+}
+
+pub fn report_binary_files(count: usize) {
+    if count > 0 {
+        terminal::note(format_args!("skipped {}", counted(count, "binary file")));
+    }
+}
+
+/// Gives `None` for a binary file that was found in a folder.
+pub fn open_lines(item: &mut Item, args: &IndexArgs) -> Result<Option<Lines>> {
+    let source = item.open()?;
+    if item.is_found && source.is_binary() {
+        return Ok(None);
+    }
+    let is_guessed_text = args.format.is_none() && item.format == InputFormat::Text;
+    if is_guessed_text && detect::looks_like_ids(&source.head_text()) {
+        let name = source.name();
+        terminal::warn(format_args!("{name}: read as text; for lists of ids, add --format ids"));
+    }
+    Lines::new(source, args.decoding()).map(Some)
+}
+
+/// Returns whether the item was text.
+fn read(item: &mut Item, args: &IndexArgs, documents: &mut Documents) -> Result<bool> {
+    let Some(mut lines) = open_lines(item, args)? else { return Ok(false) };
+    match item.format {
+        InputFormat::Jsonl => json::read(lines, args, documents)?,
+        InputFormat::Files => match read_whole(lines) {
+            Err(error) if item.is_found && error.is::<NotText>() => return Ok(false),
+            text => documents.add_named(item.name().as_bytes(), &text?)?,
+        },
+        _ => {
+            while let Some(line) = lines.next()? {
+                documents.add_line(line.file, line.number, line.text)?;
+            }
+        }
+    }
+    Ok(true)
+}
+
+fn read_whole(mut lines: Lines) -> Result<String> {
+    let mut text = String::new();
+    while let Some(line) = lines.next()? {
+        text.extend([line.text, "\n"]);
+    }
+    Ok(text)
+}

@@ -1,0 +1,158 @@
+//! Opening what the user gives us: files or standard input, gzipped or not, in any encoding.
+
+mod encoding;
+mod lines;
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use flate2::read::MultiGzDecoder;
+
+pub use encoding::{Decoding, parse_encoding};
+pub use lines::{Line, Lines, NotText};
+
+use crate::terminal;
+
+/// How much of an input is looked at to tell what it is.
+const HEAD_LEN: u64 = 8 << 10;
+const GZIP_MAGIC: &[u8] = b"\x1f\x8b\x08";
+
+/// An open input, decompressed, whose first bytes can be looked at.
+pub struct Source {
+    name: String,
+    head: Cursor<Vec<u8>>,
+    rest: Box<dyn Read>,
+    size: Option<u64>,
+}
+
+impl Source {
+    /// Opens a file, or standard input for `-`. Reading it moves the progress bar.
+    pub fn open(path: &Path) -> Result<Self> {
+        let name = name_of(path);
+        let open = || {
+            let (reader, size): (Box<dyn Read>, _) = if is_standard_stream(path) {
+                (Box::new(io::stdin()), None)
+            } else {
+                let file = File::open(path)?;
+                let metadata = file.metadata()?;
+                (Box::new(file), metadata.is_file().then_some(metadata.len()))
+            };
+            let source = Self::new(&name, terminal::progress().wrap_read(reader), size)?;
+            match source.head().starts_with(GZIP_MAGIC) {
+                true => Self::new(&name, Gunzip(MultiGzDecoder::new(source)), None),
+                false => Ok(source),
+            }
+        };
+        open().with_context(|| name.clone())
+    }
+
+    /// Standard input, without waiting for more than whoever types there has sent.
+    pub fn interactive() -> Result<Self> {
+        let mut head = vec![0; HEAD_LEN as usize];
+        let len = io::stdin().read(&mut head).context("standard input")?;
+        head.truncate(len);
+        let rest: Box<dyn Read> =
+            if len == 0 { Box::new(io::empty()) } else { Box::new(io::stdin()) };
+        Ok(Self { name: name_of(Path::new("-")), head: Cursor::new(head), rest, size: None })
+    }
+
+    fn new(name: &str, mut reader: impl Read + 'static, size: Option<u64>) -> io::Result<Self> {
+        let mut head = Vec::with_capacity(HEAD_LEN as usize);
+        let len = reader.by_ref().take(HEAD_LEN).read_to_end(&mut head)?;
+        // A terminal would wait for a second end of file.
+        let rest: Box<dyn Read> =
+            if len < HEAD_LEN as usize { Box::new(io::empty()) } else { Box::new(reader) };
+        Ok(Self { name: name.into(), head: Cursor::new(head), rest, size })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn head(&self) -> &[u8] {
+        self.head.get_ref()
+    }
+
+    /// The head as text, as well as it can be told.
+    pub fn head_text(&self) -> String {
+        let encoding = encoding::announced(self.head()).unwrap_or(encoding_rs::UTF_8);
+        encoding.decode(self.head()).0.into_owned()
+    }
+
+    /// Whether the head shows that this is not text.
+    pub fn is_binary(&self) -> bool {
+        let head = self.head();
+        let has_controls = || head.iter().any(|&byte| encoding::is_binary(byte.into()));
+        let is_malformed = || str::from_utf8(head).is_err_and(|error| error.error_len().is_some());
+        match encoding::announced(head) {
+            Some(_) => !encoding::is_utf32(head) && self.head_text().contains('\0'),
+            // A PDF file may be all ASCII for pages.
+            None => {
+                head.contains(&0) || head.starts_with(b"%PDF-") || has_controls() && is_malformed()
+            }
+        }
+    }
+
+    /// The size, unless the input is a stream or compressed.
+    pub fn size(&self) -> Option<u64> {
+        self.size
+    }
+
+    /// Turns UTF-16 into UTF-8, and leaves anything else as it is.
+    pub fn without_utf16(self) -> Result<Self> {
+        match encoding::announced(self.head()) {
+            Some(encoding) if encoding != encoding_rs::UTF_8 => {
+                let name = self.name.clone();
+                Self::new(&name, encoding::Transcoder::new(self, encoding), None).context(name)
+            }
+            _ => Ok(self),
+        }
+    }
+
+    #[cfg(test)]
+    pub fn from_bytes(bytes: &[u8]) -> Self {
+        Self::new("test", Cursor::new(bytes.to_vec()), None).unwrap()
+    }
+}
+
+impl Read for Source {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        match self.head.read(out)? {
+            0 => self.rest.read(out),
+            len => Ok(len),
+        }
+    }
+}
+
+/// A decompressor whose complaints mention gzip.
+struct Gunzip(MultiGzDecoder<Source>);
+
+impl Read for Gunzip {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.0.read(out).map_err(|error| match error.raw_os_error() {
+            Some(_) => error,
+            None => io::Error::other(format!("its gzip data is damaged or cut short: {error}")),
+        })
+    }
+}
+
+pub fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// What messages and hits call an input.
+pub fn name_of(path: &Path) -> String {
+    if is_standard_stream(path) { "<stdin>".into() } else { path.display().to_string() }
+}
+
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+/// The file's name, less any `.gz`.
+pub fn uncompressed_name(path: &Path) -> &Path {
+    let name = if has_extension(path, "gz") { path.file_stem() } else { path.file_name() };
+    Path::new(name.unwrap_or_default())
+}

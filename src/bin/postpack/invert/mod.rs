@@ -1,0 +1,221 @@
+//! Turning documents into lists, on many threads and in bounded memory.
+//!
+//! Threads take batches of documents, and each gathers a sorted part that it writes out whenever
+//! its share of the memory is full. The parts are then merged, and only then packed, so the store
+//! is the same whatever the threads and the memory.
+
+mod pack;
+mod part;
+mod spill;
+mod varint;
+
+use std::io;
+use std::iter::repeat_n;
+use std::path::Path;
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::sync::{Arc, Mutex};
+use std::thread::{self, ScopedJoinHandle};
+
+use anyhow::{Context, Result};
+use postpack::{DocId, MAX_TERM_LEN, Record, StoreWriter};
+
+use self::part::Part;
+use self::spill::Spill;
+use crate::labels::LabelsBuilder;
+use crate::terminal::{self, counted};
+use crate::words::Splitter;
+
+#[derive(Clone, Copy)]
+pub struct Settings<'a> {
+    pub record: Record,
+    pub memory: usize,
+    pub threads: usize,
+    /// Where parts are written.
+    pub folder: &'a Path,
+}
+
+impl Settings<'_> {
+    /// How many bytes of work a thread is handed at a time.
+    fn batch_len(&self) -> usize {
+        (self.memory / self.threads / 64).min(256 << 10)
+    }
+
+    /// A thread's share of what is left beside `held` bytes, and beside buffers and the program.
+    fn part_limit(&self, held: usize) -> usize {
+        let left = (self.memory / 4 * 3).saturating_sub(held).max(self.memory / 4);
+        (left / self.threads).min(part::MAX_BYTES)
+    }
+}
+
+/// Indexes the documents that `read` adds.
+pub fn invert(
+    mut settings: Settings,
+    out: &mut StoreWriter,
+    read: impl FnOnce(&mut Documents) -> Result<()>,
+) -> Result<()> {
+    settings.threads = settings.threads.min(settings.memory >> 19).max(1);
+    let spill_failed = || format!("cannot write parts in {}", settings.folder.display());
+    let lengths = Mutex::new(Vec::new());
+    let (labels, workers) = thread::scope(|scope| -> Result<_> {
+        let (sender, receiver) = sync_channel(settings.threads);
+        // Only the workers hold the receiver, so sending fails once they have all stopped.
+        let receivers = repeat_n(Arc::new(Mutex::new(receiver)), settings.threads);
+        let mut threads = Vec::new();
+        for batches in receivers {
+            let worker = Worker::new(settings).with_context(spill_failed)?;
+            let work = || worker.run(batches, &lengths);
+            threads.push(thread::Builder::new().spawn_scoped(scope, work)?);
+        }
+        let mut documents = Documents {
+            settings,
+            sender,
+            batch: Batch::default(),
+            labels: LabelsBuilder::default(),
+        };
+        let outcome = read(&mut documents).and_then(|()| documents.send());
+        let Documents { labels, sender, .. } = documents;
+        drop(sender);
+        let workers = threads.into_iter().map(join).collect::<io::Result<Vec<_>>>();
+        let workers = workers.with_context(spill_failed)?;
+        outcome.map(|()| (labels, workers))
+    })?;
+
+    let overlong: u64 = workers.iter().map(|worker| worker.overlong_words).sum();
+    if overlong > 0 {
+        let words = counted(overlong, "word");
+        terminal::warn(format_args!("left out {words} of more than {MAX_TERM_LEN} bytes"));
+    }
+    let lengths = lengths.into_inner().expect("no worker has panicked");
+    out.set_doc_lengths(&lengths)?;
+    labels.write_to(out)?;
+    let spills: Vec<Spill> = workers.into_iter().map(|worker| worker.spill).collect();
+    pack::write_lists(&spills, &lengths, settings, out)
+}
+
+fn join<T>(thread: ScopedJoinHandle<T>) -> T {
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}
+
+/// Takes documents in the order of their ids.
+pub struct Documents<'a> {
+    settings: Settings<'a>,
+    sender: SyncSender<Batch>,
+    batch: Batch,
+    labels: LabelsBuilder,
+}
+
+impl Documents<'_> {
+    pub fn add_named(&mut self, name: &[u8], text: &str) -> Result<()> {
+        self.labels.push_name(name)?;
+        self.add(text)
+    }
+
+    pub fn add_line(&mut self, file: &str, line: u64, text: &str) -> Result<()> {
+        self.labels.push_line(file, line)?;
+        self.add(text)
+    }
+
+    fn add(&mut self, text: &str) -> Result<()> {
+        let Batch { text: all, ends, .. } = &mut self.batch;
+        all.push_str(text);
+        ends.push(all.len());
+        if all.len() + size_of_val(&ends[..]) >= self.settings.batch_len() {
+            self.send()?;
+        }
+        Ok(())
+    }
+
+    fn send(&mut self) -> Result<()> {
+        let doc_count = self.batch.first_doc + self.batch.ends.len() as DocId;
+        let held = self.labels.memory() + doc_count as usize * size_of::<u32>();
+        self.batch.part_limit = self.settings.part_limit(held);
+        let text = String::with_capacity(self.settings.batch_len());
+        let next = Batch { first_doc: doc_count, text, ..Batch::default() };
+        let batch = std::mem::replace(&mut self.batch, next);
+        self.sender.send(batch).ok().context("the indexing threads have stopped")
+    }
+}
+
+#[derive(Default)]
+struct Batch {
+    first_doc: DocId,
+    text: String,
+    /// Where each document ends in `text`.
+    ends: Vec<usize>,
+    part_limit: usize,
+}
+
+struct Worker {
+    part: Part,
+    spill: Spill,
+    overlong_words: u64,
+}
+
+impl Worker {
+    /// How many words of a long document may pass between looks at the memory.
+    const WORDS_PER_CHECK: u32 = 1024;
+
+    fn new(settings: Settings) -> io::Result<Self> {
+        let spill = Spill::create(settings.folder)?;
+        Ok(Self { part: Part::new(settings.record), spill, overlong_words: 0 })
+    }
+
+    fn run(
+        mut self,
+        batches: Arc<Mutex<Receiver<Batch>>>,
+        all_lengths: &Mutex<Vec<u32>>,
+    ) -> io::Result<Self> {
+        let mut splitter = Splitter::default();
+        let next_batch = || batches.lock().ok()?.recv().ok();
+        while let Some(batch) = next_batch() {
+            let mut start = 0;
+            let lengths = batch.ends.iter().zip(batch.first_doc..).map(|(&end, doc)| {
+                let text = &batch.text[std::mem::replace(&mut start, end)..end];
+                self.add(doc, text, &mut splitter, batch.part_limit)
+            });
+            let lengths = lengths.collect::<io::Result<Vec<u32>>>()?;
+
+            let mut all = all_lengths.lock().expect("no worker has panicked");
+            let docs = batch.first_doc as usize..batch.first_doc as usize + lengths.len();
+            if all.len() < docs.end {
+                all.resize(docs.end, 0);
+            }
+            all[docs].copy_from_slice(&lengths);
+        }
+        self.spill.write(&mut self.part)?;
+        Ok(self)
+    }
+
+    /// Returns the document's length in words.
+    fn add(
+        &mut self,
+        doc: DocId,
+        text: &str,
+        splitter: &mut Splitter,
+        limit: usize,
+    ) -> io::Result<u32> {
+        let (mut position, mut outcome) = (0u32, Ok(()));
+        splitter.split(text, |word| {
+            if position.is_multiple_of(Self::WORDS_PER_CHECK) && outcome.is_ok() {
+                outcome = self.make_room(limit);
+            }
+            match word.len() {
+                ..=MAX_TERM_LEN => self.part.add(word.as_bytes(), doc, position),
+                _ => self.overlong_words += 1,
+            }
+            position = position.saturating_add(1);
+        });
+        outcome.map(|()| position)
+    }
+
+    #[inline(never)]
+    fn make_room(&mut self, limit: usize) -> io::Result<()> {
+        if self.part.memory() > limit {
+            self.spill.write(&mut self.part)?;
+        }
+        if self.part.is_empty() {
+            self.part.reserve(limit);
+        }
+        Ok(())
+    }
+}
