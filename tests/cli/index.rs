@@ -155,6 +155,24 @@ fn threads_and_memory_do_not_change_the_store() {
 }
 
 #[test]
+fn a_file_larger_than_the_memory_is_still_one_document() {
+    let folder = Folder::new();
+    let long = "the red fox and the\nhen met a fox\n".repeat(70_000);
+    folder.write("d/a", "fox").write("d/b", &long).write("d/c", long + "\0").write("d/e", "a hen");
+    assert_contains(&folder.ok("index d --threads 3 --memory 2M -o s").err, "1 binary file");
+
+    let store = postpack::Store::open(folder.path("s")).unwrap();
+    let lengths: Vec<u32> = store.doc_lengths().unwrap().unwrap().iter().collect();
+    assert_eq!(lengths, [1, 630_000, 2]);
+    let mut fox = store.get("fox").unwrap().unwrap().into_term_cursor().unwrap();
+    let mut positions = Vec::new();
+    assert_eq!(postpack::DocCursor::advance(&mut fox), 1);
+    fox.positions(&mut positions);
+    assert!(positions.into_iter().eq((0..70_000).flat_map(|n| [9 * n + 2, 9 * n + 8])));
+    assert_eq!(folder.hits("s", "\"a hen\""), ["d/e"]);
+}
+
+#[test]
 fn an_empty_input_and_an_endless_word_are_no_obstacle() {
     let folder = Folder::new();
     assert_contains(&folder.ok("index - -o s").err, "0 docs, 0 terms");

@@ -9,7 +9,7 @@ use postpack::StoreWriter;
 use super::walk::Item;
 use super::{detect, json};
 use crate::args::{IndexArgs, InputFormat};
-use crate::input::{Lines, NotText};
+use crate::input::{Lines, NotText, Source};
 use crate::invert::{Documents, Settings, invert};
 use crate::output::folder_of;
 use crate::terminal::{self, counted};
@@ -57,10 +57,7 @@ fn read(item: &mut Item, args: &IndexArgs, documents: &mut Documents) -> Result<
     let Some(mut lines) = open_lines(item, args)? else { return Ok(false) };
     match item.format {
         InputFormat::Jsonl => json::read(lines, args, documents)?,
-        InputFormat::Files => match read_whole(lines) {
-            Err(error) if item.is_found && error.is::<NotText>() => return Ok(false),
-            text => documents.add_named(item.name().as_bytes(), &text?)?,
-        },
+        InputFormat::Files => return read_whole(item, lines, args, documents),
         _ => {
             while let Some(line) = lines.next()? {
                 documents.add_line(line.file, line.number, line.text)?;
@@ -70,10 +67,41 @@ fn read(item: &mut Item, args: &IndexArgs, documents: &mut Documents) -> Result<
     Ok(true)
 }
 
-fn read_whole(mut lines: Lines) -> Result<String> {
-    let mut text = String::new();
-    while let Some(line) = lines.next()? {
-        text.extend([line.text, "\n"]);
+/// Reads a file as one document, in pieces so that it may be larger than the memory.
+fn read_whole(
+    item: &Item,
+    mut lines: Lines,
+    args: &IndexArgs,
+    documents: &mut Documents,
+) -> Result<bool> {
+    const PIECE_LEN: usize = 1 << 20;
+
+    let (mut text, mut can_skip) = (String::new(), item.is_found);
+    loop {
+        match lines.next() {
+            Ok(Some(line)) => text.extend([line.text, "\n"]),
+            Ok(None) => return documents.add_named(item.name().as_bytes(), &text).map(|()| true),
+            Err(error) if can_skip && error.is::<NotText>() => return Ok(false),
+            Err(error) => return Err(error),
+        }
+        if text.len() >= PIECE_LEN {
+            // A piece cannot be taken back, so this is the last chance to find the file binary.
+            if std::mem::take(&mut can_skip) && turns_binary(item, args)? {
+                return Ok(false);
+            }
+            documents.add_piece(&text)?;
+            text.clear();
+        }
     }
-    Ok(text)
+}
+
+/// Reads the file through, and leaves the progress bar where it was.
+fn turns_binary(item: &Item, args: &IndexArgs) -> Result<bool> {
+    let progress = terminal::progress().position();
+    let outcome = Lines::new(Source::open(&item.path)?, args.decoding())?.check();
+    terminal::progress().set_position(progress);
+    match outcome {
+        Err(error) if error.is::<NotText>() => Ok(true),
+        outcome => outcome.map(|()| false),
+    }
 }

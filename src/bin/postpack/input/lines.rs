@@ -42,6 +42,7 @@ pub struct Lines {
     reader: BufReader<Box<dyn Read>>,
     evidence: Evidence,
     lossy: bool,
+    warns: bool,
     number: u64,
     after_cr: bool,
     text: String,
@@ -82,6 +83,7 @@ impl Lines {
             reader: BufReader::with_capacity(64 << 10, reader),
             evidence: declared.map_or(Evidence::OnlyAscii, Evidence::Declared),
             lossy: decoding.lossy,
+            warns: true,
             number: 0,
             after_cr: false,
             text: String::new(),
@@ -93,7 +95,9 @@ impl Lines {
         loop {
             let mut bytes = std::mem::take(&mut self.text).into_bytes();
             if !self.read_line(&mut bytes).with_context(|| self.name.clone())? {
-                self.warn_of_guesses();
+                if self.warns {
+                    self.warn_of_guesses();
+                }
                 return Ok(None);
             }
             self.number += 1;
@@ -107,6 +111,13 @@ impl Lines {
                 return Ok(Some(Line { file: &self.name, number: self.number, text }));
             }
         }
+    }
+
+    /// Reads to the end, only to find any fault.
+    pub fn check(mut self) -> Result<()> {
+        self.warns = false;
+        while self.next()?.is_some() {}
+        Ok(())
     }
 
     /// Never reads past the line's end, since a person may be waiting for an answer to it.

@@ -115,11 +115,20 @@ impl Documents<'_> {
         self.add(text)
     }
 
+    /// Adds text, ending between words, that the next call carries on in the same document.
+    pub fn add_piece(&mut self, text: &str) -> Result<()> {
+        let (sender, receiver) = sync_channel(1);
+        self.batch.push(text);
+        self.batch.words_after = Some(sender);
+        self.send()?;
+        self.batch.first_doc -= 1;
+        self.batch.words_before = Some(receiver);
+        Ok(())
+    }
+
     fn add(&mut self, text: &str) -> Result<()> {
-        let Batch { text: all, ends, .. } = &mut self.batch;
-        all.push_str(text);
-        ends.push(all.len());
-        if all.len() + size_of_val(&ends[..]) >= self.settings.batch_len() {
+        self.batch.push(text);
+        if self.batch.text.len() + size_of_val(&self.batch.ends[..]) >= self.settings.batch_len() {
             self.send()?;
         }
         Ok(())
@@ -143,6 +152,17 @@ struct Batch {
     /// Where each document ends in `text`.
     ends: Vec<usize>,
     part_limit: usize,
+    /// Where the first document began in the batch before: its length so far.
+    words_before: Option<Receiver<u32>>,
+    /// Where the last document goes on in the next batch: who needs its length so far.
+    words_after: Option<SyncSender<u32>>,
+}
+
+impl Batch {
+    fn push(&mut self, text: &str) {
+        self.text.push_str(text);
+        self.ends.push(self.text.len());
+    }
 }
 
 struct Worker {
@@ -168,10 +188,14 @@ impl Worker {
         let mut splitter = Splitter::default();
         let next_batch = || batches.lock().ok()?.recv().ok();
         while let Some(batch) = next_batch() {
+            // If the thread with the batch before has failed, it has the error to report.
+            let Ok(mut position) = batch.words_before.map_or(Ok(0), |words| words.recv()) else {
+                break;
+            };
             let mut start = 0;
             let lengths = batch.ends.iter().zip(batch.first_doc..).map(|(&end, doc)| {
                 let text = &batch.text[std::mem::replace(&mut start, end)..end];
-                self.add(doc, text, &mut splitter, batch.part_limit)
+                self.add(doc, std::mem::take(&mut position), text, &mut splitter, batch.part_limit)
             });
             let lengths = lengths.collect::<io::Result<Vec<u32>>>()?;
 
@@ -181,20 +205,24 @@ impl Worker {
                 all.resize(docs.end, 0);
             }
             all[docs].copy_from_slice(&lengths);
+            if let Some((next, &words)) = batch.words_after.zip(lengths.last()) {
+                next.send(words).ok();
+            }
         }
         self.spill.write(&mut self.part)?;
         Ok(self)
     }
 
-    /// Returns the document's length in words.
+    /// Adds words from `position` on, and returns the position after the last.
     fn add(
         &mut self,
         doc: DocId,
+        mut position: u32,
         text: &str,
         splitter: &mut Splitter,
         limit: usize,
     ) -> io::Result<u32> {
-        let (mut position, mut outcome) = (0u32, Ok(()));
+        let mut outcome = Ok(());
         splitter.split(text, |word| {
             if position.is_multiple_of(Self::WORDS_PER_CHECK) && outcome.is_ok() {
                 outcome = self.make_room(limit);

@@ -100,7 +100,7 @@ impl<'a> Packer<'a> {
         }
     }
 
-    /// Different threads' streams interleave, and a long doc may go on in a thread's next stream.
+    /// Different threads' streams interleave, and a long doc may be spread over several streams.
     fn pack(&mut self, streams: &[Vec<u8>]) -> postpack::Result<Vec<u8>> {
         let mut readers: Vec<_> = streams.iter().map(|stream| StreamReader::new(stream)).collect();
         let firsts = readers.iter_mut().enumerate();
@@ -111,7 +111,11 @@ impl<'a> Packer<'a> {
             let reader = &mut readers[index];
             let rival = heads.peek().map_or(DocId::MAX, |head| head.0.0);
             loop {
+                let is_spread = !self.positions.is_empty();
                 reader.read_positions(&mut self.positions);
+                if is_spread && doc < rival {
+                    self.positions.sort_unstable();
+                }
                 if doc < rival {
                     self.push(doc)?;
                 }
