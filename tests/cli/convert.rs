@@ -69,6 +69,18 @@ fn pisa_comes_back_byte_for_byte() {
 }
 
 #[test]
+fn pisa_terms_in_a_code_page_are_kept_unless_it_is_named() {
+    let folder = Folder::new();
+    folder.write("p.docs", numbers(&[1, 2, 1, 0, 1, 1])).write("p.terms", b"a\ncaf\xe9\n");
+    assert_contains(&folder.ok("index p -o s").err, "p.terms:2: bytes that are not UTF-8");
+    folder.ok("export s --format pisa -o out");
+    assert_eq!(folder.read("out.terms"), folder.read("p.terms"));
+    assert!(!folder.ok("index p --encoding windows-1252 -o s").err.contains("warning"));
+    assert_eq!(folder.hits("s", "café"), ["1"]);
+    assert_contains(&folder.write("p.terms", "a \nb").ok("index p -o s").err, "p.terms:1: spaces");
+}
+
+#[test]
 fn a_lone_docs_file_keeps_the_numbers_of_its_terms() {
     let folder = Folder::new();
     let lists = (0..12).flat_map(|term| [2, term, 12]);

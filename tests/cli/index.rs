@@ -113,6 +113,11 @@ fn json_lines_are_told_by_their_content_and_read_by_field() {
 
     folder.ok("index p --format text -o s");
     assert_eq!(folder.hits("s", "meta").len(), 2);
+
+    folder.write("p", r#"{"text": "fox", "n": NaN}"#).fails("index p -o s", "p:1: invalid JSON");
+    for text in ["[\n {\n  \"text\": \"fox\"}]", "# export\n{\"text\": \"fox\"}"] {
+        assert_contains(&folder.write("p", text).ok("index p -o s").err, "p: read as text");
+    }
 }
 
 #[test]
@@ -131,7 +136,9 @@ fn lists_of_ids_are_a_term_a_file() {
     );
     assert!(folder.read("messy") == folder.read("s"));
 
-    assert_contains(&folder.ok("index tags/c++.csv.gz -o t").err, "add --format ids");
+    for input in ["tags/c++.csv.gz", "tags"] {
+        assert_contains(&folder.ok(&format!("index {input} -o t")).err, "add --format ids");
+    }
     folder.write("tags/c++.txt", "1").fails("index --format ids tags -o s", "both be the term");
 }
 

@@ -20,7 +20,7 @@ pub fn read(mut lines: Lines) -> Result<Vec<DocId>> {
     let mut titles: Vec<(String, String)> = Vec::new();
     let mut first_disorder = None;
     while let Some(line) = lines.next()? {
-        if line.text.trim_start().starts_with('#') {
+        if is_comment(line.text) {
             continue;
         }
         if ids.is_empty() && titles.len() < MOST_TITLE_LINES && is_title(line.text) {
@@ -67,13 +67,27 @@ fn unquote(text: &str) -> &str {
     text.trim().trim_matches(['"', '\'']).trim()
 }
 
+/// `#12` may be an id, and `#N/A` stands where one should be.
+fn is_comment(text: &str) -> bool {
+    let rest = text.trim_start().strip_prefix('#');
+    rest.is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit())) && !lacks_value(text)
+}
+
+/// Whether the line starts with what spreadsheets and data frames write for a missing number.
+fn lacks_value(text: &str) -> bool {
+    let cell = cells(text).next().map(unquote).unwrap_or_default().to_ascii_lowercase();
+    let is_error = cell.starts_with('#') && cell.ends_with(['!', '?']) && !cell.contains(' ');
+    is_error || matches!(&*cell, "#n/a" | "n/a" | "na" | "nan" | "inf" | "null" | "none")
+}
+
 /// A title starts with a word, and has nothing that would be lost if it were ids after a slip.
 fn is_title(text: &str) -> bool {
     let is_number = |text: &&str| unquote(text).parse::<u64>().is_ok();
     let starts_with_word =
         text.chars().find(|c| c.is_alphanumeric()).is_some_and(char::is_alphabetic);
     let closing_numbers = text.split_whitespace().rev().take_while(is_number).count();
-    starts_with_word && closing_numbers < 2 && !cells(text).any(|cell| is_number(&cell))
+    let has_ids = closing_numbers >= 2 || cells(text).any(|cell| is_number(&cell));
+    starts_with_word && !has_ids && !lacks_value(text)
 }
 
 fn refuse_table(heading: &str, first_row: &Line) -> Result<()> {
@@ -208,6 +222,10 @@ mod tests {
             ("1\n\n2x", "test:3: \"2x\" is not a doc id"),
             ("x1,2,3", "test:1: \"x1\" is not a doc id"),
             ("ids: 1 2 3", "test:1: \"ids:\" is not a doc id"),
+            ("#N/A,2,3", "test:1: \"#N/A\" is not a doc id"),
+            ("1\n#REF!", "test:2: \"#REF!\" is not a doc id"),
+            ("#1\n#2", "test:1: \"#1\" is not a doc id"),
+            ("NaN\n2", "test:1: \"NaN\" is not a doc id"),
             ("-1\n2", "test:1: \"-1\" is not a doc id"),
             ("1\n1.000", "test:2: \"1.000\" is not a doc id"),
             ("1\n1.35E+06", "test:2: \"1.35E+06\" is not a doc id"),

@@ -24,6 +24,9 @@ impl Splitter {
                 emit(&text[start..end]);
             }
             start = end + 1;
+            if bytes.get(end) == Some(&0x1b) {
+                start += colour_code_len(&bytes[start..]);
+            }
         }
     }
 
@@ -66,6 +69,13 @@ fn end_of_run(bytes: &[u8], start: usize, belongs: impl Fn(u8) -> bool) -> usize
     bytes[start..].iter().position(|&byte| !belongs(byte)).map_or(bytes.len(), |len| start + len)
 }
 
+/// The length of the `[1;32m` or `[K` that follows an escape in a coloured log, or 0.
+fn colour_code_len(bytes: &[u8]) -> usize {
+    let [b'[', rest @ ..] = bytes else { return 0 };
+    let len = end_of_run(rest, 0, |byte| byte.is_ascii_digit() || byte == b';');
+    if matches!(rest.get(len), Some(b'm' | b'K')) { len + 2 } else { 0 }
+}
+
 /// Removes differences that a reader does not see, and that normalisation leaves.
 fn unify(c: char) -> Option<char> {
     match c {
@@ -92,6 +102,7 @@ mod tests {
             ("ﬁne co\u{ad}op Acme™ oui\u{202f}! a\u{a0}b", "fine coop acme oui a b"),
             ("東京 \u{1112}\u{1161}\u{11ab}", "東 京 한"),
             ("-- \u{1b} …", ""),
+            ("\x1b[1;31m\x1b[KError\x1b[0m \x1b[9é \x1b[", "error 9é"),
         ] {
             assert_eq!(words_of(text).join(" "), expected);
         }

@@ -56,16 +56,19 @@ pub fn index_pisa(
         if let Some(path) = sizes {
             reader = reader.with_sizes(input(Source::open(&path)?))?;
         }
-        if let Some(path) = terms {
-            reader = reader.with_terms(input(Source::open(&path)?.without_utf16()?));
+        if let Some(path) = &terms {
+            reader = reader.with_terms(input(Source::open(path)?.transcoded(args.decoding())?));
         }
-        if let Some(path) = documents {
-            reader = reader.with_documents(input(Source::open(&path)?.without_utf16()?));
+        if let Some(path) = &documents {
+            reader = reader.with_documents(input(Source::open(path)?.transcoded(args.decoding())?));
         }
         while let Some(list) = reader.read_list()? {
             lists.add(&list)?;
         }
         let (names, lengths) = read_documents(|| reader.read_document())?;
+        for (path, lines) in [(&terms, &lists.terms), (&documents, &names)] {
+            path.iter().for_each(|path| warn_of_odd_lines(path, lines));
+        }
         out.set_doc_count(reader.doc_count())?;
         if has_names {
             out.set_doc_names(names.iter())?;
@@ -76,6 +79,20 @@ pub fn index_pisa(
         lists.write_to(&lengths, out)
     };
     import().with_context(|| item.name())
+}
+
+/// Terms and names are kept as they are, so that they can be exported again. An editor's traces
+/// would then keep a search from finding them.
+fn warn_of_odd_lines(path: &Path, lines: &Strings) {
+    let oddity = |line: &[u8]| match str::from_utf8(line) {
+        Err(_) => Some("bytes that are not UTF-8 are kept as they are; --encoding converts them"),
+        Ok(text) => (text.trim() != text).then_some("spaces around a line are kept as part of it"),
+    };
+    if let Some((oddity, line)) =
+        lines.iter().zip(1u64..).find_map(|(text, n)| Some((oddity(text)?, n)))
+    {
+        terminal::warn(format_args!("{}:{line}: {oddity}", path.display()));
+    }
 }
 
 /// The file beside `NAME.docs` or `NAME.docs.gz` with another extension, gzipped or not.

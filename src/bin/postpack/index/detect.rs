@@ -16,7 +16,7 @@ pub fn file_format(path: &Path, source: &Source, args: &IndexArgs) -> InputForma
         InputFormat::Pisa
     } else if ["jsonl", "ndjson", "json"].into_iter().any(is_named)
         || args.names_fields()
-        || starts_like_json_lines(&source.head_text())
+        || starts_like_json_object(&source.head_text())
     {
         InputFormat::Jsonl
     } else {
@@ -42,13 +42,12 @@ fn starts_like_ciff(head: &[u8]) -> bool {
     last_of_len.is_some_and(|last| head[last + 1..].starts_with(b"\x08\x01"))
 }
 
-fn starts_like_json_lines(head: &str) -> bool {
-    let head = head.trim_start();
-    let (line, is_whole) = head.split_once(['\n', '\r']).map_or((head, false), |cut| (cut.0, true));
-    match serde_json::from_str::<Value>(line) {
-        Ok(value) => value.is_object(),
-        Err(error) => error.is_eof() && !is_whole && line.starts_with('{') && line.contains("\":"),
-    }
+/// Looks no further than the first key, so that JSON with a fault in it is refused as JSON.
+fn starts_like_json_object(text: &str) -> bool {
+    let key =
+        text.trim_start().strip_prefix('{').and_then(|rest| rest.trim_start().strip_prefix('"'));
+    let after_key = key.and_then(|key| key.split_once('"'));
+    after_key.is_some_and(|(_, rest)| rest.trim_start().starts_with(':'))
 }
 
 /// Says what to do with a kind of compression that we do not read.
@@ -63,8 +62,19 @@ pub fn refuse_archive(source: &Source) -> Result<()> {
     bail!("{}: only gzip is read, not {kind}; unpack it, or pipe it to `-`", source.name())
 }
 
-/// Whether text is nothing but numbers, and so more likely a list of ids.
-pub fn looks_like_ids(head: &str) -> bool {
+/// What to tell the user about text that seems to be something else.
+pub fn doubt_about_text(head: &str) -> Option<&'static str> {
     let is_number_or_gap = |c: char| c.is_ascii_digit() || c.is_whitespace() || ",;".contains(c);
-    head.contains(|c: char| c.is_ascii_digit()) && head.chars().all(is_number_or_gap)
+    let after_title = head.split_once(['\n', '\r']).map_or("", |(_, rest)| rest);
+    let is_ids = |text: &str| {
+        text.contains(|c: char| c.is_ascii_digit()) && text.chars().all(is_number_or_gap)
+    };
+    let is_array = head.trim_start().strip_prefix('[').is_some_and(starts_like_json_object);
+    if is_ids(head) || is_ids(after_title) {
+        Some("for lists of ids, add --format ids")
+    } else if is_array || [head, after_title].into_iter().any(starts_like_json_object) {
+        Some("for JSON Lines, which has one object on each line, add --format jsonl")
+    } else {
+        None
+    }
 }

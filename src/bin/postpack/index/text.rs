@@ -44,10 +44,10 @@ pub fn open_lines(item: &mut Item, args: &IndexArgs) -> Result<Option<Lines>> {
     if item.is_found && source.is_binary() {
         return Ok(None);
     }
-    let is_guessed_text = args.format.is_none() && item.format == InputFormat::Text;
-    if is_guessed_text && detect::looks_like_ids(&source.head_text()) {
-        let name = source.name();
-        terminal::warn(format_args!("{name}: read as text; for lists of ids, add --format ids"));
+    if item.is_guess
+        && let Some(advice) = detect::doubt_about_text(&source.head_text())
+    {
+        terminal::warn(format_args!("{}: read as text; {advice}", source.name()));
     }
     Lines::new(source, args.decoding()).map(Some)
 }

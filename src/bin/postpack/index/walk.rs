@@ -19,6 +19,8 @@ pub struct Item {
     pub format: InputFormat,
     /// Found in a folder, rather than named by the user.
     pub is_found: bool,
+    /// Taken as text for want of a better guess. Of a folder's files, only the first is marked.
+    pub is_guess: bool,
     /// The bytes to read, if known.
     pub size: Option<u64>,
     /// A pipe, kept open because its first bytes cannot be read twice.
@@ -62,7 +64,8 @@ fn file_item(path: &Path, args: &IndexArgs, guard: &Guard) -> Result<Item> {
     let metadata = fs::metadata(path).ok().filter(|_| !is_standard_stream(path));
     let size = metadata.filter(fs::Metadata::is_file).map(|metadata| metadata.len());
     let pipe = size.is_none().then_some(source);
-    Ok(Item { path: path.into(), format, is_found: false, size, pipe })
+    let is_guess = args.format.is_none() && format == InputFormat::Text;
+    Ok(Item { path: path.into(), format, is_found: false, is_guess, size, pipe })
 }
 
 fn add_folder(folder: &Path, args: &IndexArgs, guard: &Guard, items: &mut Vec<Item>) -> Result<()> {
@@ -91,11 +94,27 @@ fn add_folder(folder: &Path, args: &IndexArgs, guard: &Guard, items: &mut Vec<It
             special += 1;
         } else if !is_index {
             let size = Some(path.metadata().with_context(|| name_of(path))?.len());
-            items.push(Item { path: path.into(), format, is_found: true, size, pipe: None });
+            let is_guess =
+                args.format.is_none() && format == InputFormat::Files && items.len() == first;
+            items.push(Item {
+                path: path.into(),
+                format,
+                is_found: true,
+                is_guess,
+                size,
+                pipe: None,
+            });
         }
     }
     if is_index {
-        items.push(Item { path: folder.into(), format, is_found: false, size: None, pipe: None });
+        items.push(Item {
+            path: folder.into(),
+            format,
+            is_found: false,
+            is_guess: false,
+            size: None,
+            pipe: None,
+        });
     }
     if hidden > 0 {
         terminal::note(format_args!("{name}: skipped {}", counted(hidden, "hidden item")));

@@ -68,8 +68,7 @@ impl Lines {
         if encoding::is_utf32(head) {
             bail!("{name}: UTF-32 is not supported; save it as UTF-8");
         }
-        let marked = Encoding::for_bom(head).map(|(encoding, _)| encoding);
-        let declared = marked.or(decoding.encoding).or_else(|| encoding::announced(head));
+        let declared = source.declared_encoding(decoding);
         if declared.is_none() && !decoding.lossy && head.contains(&0) {
             let line = 1 + head.iter().take_while(|&&b| b != 0).filter(|&&b| b == b'\n').count();
             return Err(anyhow!(NotText).context(format!("{name}:{line}")));

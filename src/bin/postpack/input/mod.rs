@@ -8,6 +8,7 @@ use std::io::{self, Cursor, Read};
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use encoding_rs::Encoding;
 use flate2::read::MultiGzDecoder;
 
 pub use encoding::{Decoding, parse_encoding};
@@ -100,9 +101,15 @@ impl Source {
         self.size
     }
 
-    /// Turns UTF-16 into UTF-8, and leaves anything else as it is.
-    pub fn without_utf16(self) -> Result<Self> {
-        match encoding::announced(self.head()) {
+    /// The encoding that a byte-order mark, else the user, else the zero bytes of UTF-16 name.
+    fn declared_encoding(&self, decoding: Decoding) -> Option<&'static Encoding> {
+        let marked = Encoding::for_bom(self.head()).map(|(encoding, _)| encoding);
+        marked.or(decoding.encoding).or_else(|| encoding::announced(self.head()))
+    }
+
+    /// Turns a declared encoding into UTF-8, and leaves any other bytes as they are.
+    pub fn transcoded(self, decoding: Decoding) -> Result<Self> {
+        match self.declared_encoding(decoding) {
             Some(encoding) if encoding != encoding_rs::UTF_8 => {
                 let name = self.name.clone();
                 Self::new(&name, encoding::Transcoder::new(self, encoding), None).context(name)
