@@ -95,6 +95,28 @@ fn counts_and_best_hits_are_those_of_a_scan() {
 }
 
 #[test]
+fn a_query_that_is_shared_among_threads_misses_no_doc() {
+    let folder = Folder::new();
+    let line = |doc| match doc {
+        0 | 34_999 | 35_000 | 69_999 => "a b a b\n",
+        _ if doc % 2 == 0 => "a b c\n",
+        _ => "b a c\n",
+    };
+    folder.write("text", (0..70_000).map(line).collect::<String>()).ok("index text -o s");
+    for (query, count) in [("\"a b\"", 35_002), ("+a +b -\"a c\"", 35_002), ("+a b -z", 70_000)] {
+        let answer = folder.json(&format!("search s '{query}' --top 5"));
+        let docs: Vec<_> =
+            answer["hits"].as_array().unwrap().iter().map(|hit| &hit["doc"]).collect();
+        assert_eq!(
+            docs,
+            [0, 34_999, 35_000, 69_999, if count == 70_000 { 1 } else { 2 }],
+            "{query}"
+        );
+        assert_eq!(answer["count"], count, "{query}");
+    }
+}
+
+#[test]
 fn json_has_the_count_and_the_hits() {
     let folder = Folder::with_fable();
     let mut answer = folder.json("search s hen --top 1");

@@ -2,6 +2,8 @@
 
 mod query;
 mod rank;
+mod scorer;
+mod stretches;
 mod syntax;
 
 use std::io::Write;

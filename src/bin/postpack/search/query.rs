@@ -1,11 +1,14 @@
 //! A query's clauses as terms of a store, and the docs that match them.
 
+use std::iter::successors;
+
 use anyhow::{Result, ensure};
 use postpack::{
     Difference, DocCursor, Intersection, OwnedBytes, Phrase, PostingList, Record, Store, Union,
 };
 use unicode_normalization::UnicodeNormalization;
 
+use super::stretches::search_each;
 use super::syntax::{Clause, Occur, fault};
 use crate::words::words_of;
 
@@ -69,15 +72,52 @@ impl<'a> Query<'a> {
         if self.must.is_empty() { &self.should } else { &self.must }
     }
 
-    pub fn count(&self) -> Result<u32> {
-        Ok(self.matches()?.count())
+    fn has_phrase(&self) -> bool {
+        self.deciding().iter().chain(&self.must_not).any(|terms| terms.len() > 1)
     }
 
-    pub fn matches(&self) -> Result<Docs> {
-        let included = self.combine(self.deciding(), !self.must.is_empty())?;
-        Ok(match self.must_not.is_empty() {
-            true => included,
-            false => Box::new(Difference::new(included, self.combine(&self.must_not, false)?)),
+    pub fn count(&self) -> Result<u32> {
+        if !self.has_phrase() {
+            return Ok(self.matches()?.count());
+        }
+        let counts = search_each(self.store.doc_count(), self.candidates()?.size_hint(), |docs| {
+            let mut matches = self.matches()?;
+            let all = successors(Some(matches.seek(docs.start)), |_| Some(matches.advance()));
+            Ok(all.take_while(|&doc| doc < docs.end).count() as u32)
+        })?;
+        Ok(counts.into_iter().sum())
+    }
+
+    fn matches(&self) -> Result<Docs> {
+        let included = self.combine(self.deciding(), !self.must.is_empty(), docs_of)?;
+        self.exclude(included, &self.must_not)
+    }
+
+    /// The docs that match as far as can be told without positions.
+    pub fn candidates(&self) -> Result<Docs> {
+        let included = match self.must.is_empty() {
+            true => self.combine(&self.should, false, |lists| Ok(docs_with_all(lists)))?,
+            false => {
+                let words: Vec<_> = self.must.concat().into_iter().map(|term| vec![term]).collect();
+                self.combine(&words, true, docs_of)?
+            }
+        };
+        let words: Vec<_> =
+            self.must_not.iter().filter(|terms| terms.len() == 1).cloned().collect();
+        self.exclude(included, &words)
+    }
+
+    /// The docs that [`candidates`](Self::candidates) could not exclude.
+    pub fn excluded_phrases(&self) -> Result<Docs> {
+        let phrases: Vec<_> =
+            self.must_not.iter().filter(|terms| terms.len() > 1).cloned().collect();
+        self.combine(&phrases, false, docs_of)
+    }
+
+    fn exclude(&self, docs: Docs, clauses: &[Vec<String>]) -> Result<Docs> {
+        Ok(match clauses.is_empty() {
+            true => docs,
+            false => Box::new(Difference::new(docs, self.combine(clauses, false, docs_of)?)),
         })
     }
 
@@ -88,7 +128,12 @@ impl<'a> Query<'a> {
         terms.iter().map(list).collect()
     }
 
-    fn combine(&self, clauses: &[Vec<String>], needs_all: bool) -> Result<Docs> {
+    fn combine(
+        &self,
+        clauses: &[Vec<String>],
+        needs_all: bool,
+        docs_of: fn(Vec<List>) -> Result<Docs>,
+    ) -> Result<Docs> {
         let mut found = Vec::new();
         for terms in clauses {
             match self.lists(terms, Record::Docs)? {
@@ -113,11 +158,15 @@ pub fn is_phrase(lists: &[List]) -> bool {
     lists.len() > 1 && lists.iter().all(|list| list.record() >= Record::Positions)
 }
 
-pub fn docs_of(lists: Vec<List>) -> Result<Docs> {
+fn docs_of(lists: Vec<List>) -> Result<Docs> {
     Ok(match is_phrase(&lists) {
         true => Box::new(phrase(lists)?),
-        false => join(lists.into_iter().map(List::into_cursor).collect(), true),
+        false => docs_with_all(lists),
     })
+}
+
+pub fn docs_with_all(lists: Vec<List>) -> Docs {
+    join(lists.into_iter().map(List::into_cursor).collect(), true)
 }
 
 pub fn phrase(lists: Vec<List>) -> Result<Phrase<OwnedBytes>> {

@@ -2,22 +2,26 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use anyhow::Result;
 use postpack::{
-    Bm25, DocCursor, DocId, DocLengths, FixedVec, Hit, OwnedBytes, Phrase, Record, TERMINATED,
-    TermCursor, TopK,
+    BLOCK_LEN, Bm25, DocCursor, DocId, DocLengths, FixedVec, Hit, OwnedBytes, Record, TopK,
 };
 
-use super::query::{Docs, List, Query, docs_of, is_phrase, phrase};
+use super::query::{List, Query};
+use super::scorer::{Scorer, has_freqs};
+use super::stretches::search_each;
+
+/// A score and its doc, the best least. Scores are never negative, so their bits sort as they do.
+type Rank = (Reverse<u32>, DocId);
 
 /// Best first, with ties going to the lower id.
 pub fn best(query: &Query, top: usize) -> Result<Vec<Hit>> {
     let store = query.store;
     let top = top.min(store.doc_count() as usize);
     let lengths = Lengths(store.doc_lengths()?);
-    let average_len = if store.total_doc_len() > 0 { store.average_doc_len() } else { 1.0 };
-    let bm25 = Bm25::new(store.doc_count().into(), average_len);
+    let bm25 = Bm25::new(store.doc_count().into(), store.average_doc_len());
 
     let mut clauses = Vec::new();
     for (index, terms) in query.must.iter().chain(&query.should).enumerate() {
@@ -27,91 +31,83 @@ pub fn best(query: &Query, top: usize) -> Result<Vec<Hit>> {
             None => {}
         }
     }
-    let is_uniform =
-        query.must_not.is_empty() && (query.must.is_empty() || query.should.is_empty());
-    if is_uniform && clauses.iter().all(|lists| has_freqs(lists)) {
+    let is_union = query.must_not.is_empty() && (query.must.is_empty() || clauses.len() == 1);
+    if is_union && clauses.iter().all(|lists| has_freqs(lists)) {
         let cursors = clauses.into_iter().flatten().map(List::into_term_cursor);
-        let cursors = cursors.collect::<postpack::Result<_>>()?;
-        let pruned = TopK::new(top, bm25, &lengths);
-        return Ok(if query.must.is_empty() {
-            pruned.union(cursors)
-        } else {
-            pruned.intersection(cursors)
-        });
+        return Ok(TopK::new(top, bm25, &lengths).union(cursors.collect::<postpack::Result<_>>()?));
     }
-    let scorers = clauses.into_iter().map(|lists| Scorer::new(lists, &bm25));
-    let mut scorers = scorers.collect::<Result<Vec<_>>>()?;
-    Ok(best_of_all(query.matches()?, top, |doc| {
-        let doc_len = lengths.doc_len(doc);
-        let parts =
-            scorers.iter_mut().filter_map(|scorer| Some((scorer.weight, scorer.freq_in(doc)?)));
-        parts.map(|(weight, freq)| bm25.score(weight, freq, doc_len)).sum()
-    }))
+    let hits = search_each(store.doc_count(), query.candidates()?.size_hint(), |docs| {
+        let scorers = clauses.iter().enumerate();
+        let scorers =
+            scorers.map(|(index, lists)| Scorer::new(lists, index < query.must.len(), bm25));
+        best_within(query, docs, scorers.collect::<Result<_>>()?, &lengths, top)
+    })?;
+    let mut hits = hits.concat();
+    hits.sort_unstable();
+    let hits = hits.into_iter().take(top);
+    Ok(hits.map(|(Reverse(bits), doc)| Hit { doc, score: f32::from_bits(bits) }).collect())
 }
 
-fn has_freqs(clause: &[List]) -> bool {
-    matches!(clause, [list] if list.record() >= Record::Freqs)
-}
-
-fn best_of_all(
-    mut docs: impl DocCursor,
+/// Sifts candidates by doc ids, then by frequencies, and reads positions only for those left.
+fn best_within(
+    query: &Query,
+    docs: Range<DocId>,
+    mut scorers: Vec<Scorer>,
+    lengths: &Lengths,
     top: usize,
-    mut score: impl FnMut(DocId) -> f32,
-) -> Vec<Hit> {
-    // Scores are never negative, so their bits sort as they do. The worst hit is on top.
-    let mut best = BinaryHeap::new();
-    while docs.doc() != TERMINATED {
-        let hit = (Reverse(score(docs.doc()).to_bits()), docs.doc());
-        if best.len() < top {
-            best.push(hit);
-        } else if let Some(mut worst) = best.peek_mut().filter(|worst| hit < **worst) {
-            *worst = hit;
+) -> Result<Vec<Rank>> {
+    scorers.sort_by(|a, b| b.ceiling().total_cmp(&a.ceiling()));
+    let sum = |scorers: &[Scorer]| scorers.iter().map(Scorer::ceiling).sum::<f32>();
+    let before: Vec<f32> = (0..scorers.len()).map(|index| sum(&scorers[..index])).collect();
+    let after: Vec<f32> = (0..scorers.len()).map(|index| sum(&scorers[index + 1..])).collect();
+    // Sums in another order than the score's may be rounded differently at each addition.
+    let rounding = 1.0 - 4.0 * f32::EPSILON * (scorers.len() + 1) as f32;
+
+    let (mut candidates, mut excluded) = (query.candidates()?, query.excluded_phrases()?);
+    let (mut best, mut threshold) = (BinaryHeap::<Rank>::new(), 0.0);
+    let (mut block, mut from) = ([0; BLOCK_LEN], docs.start);
+    while candidates.seek(from) < docs.end {
+        let mut len = candidates.read_block(&mut block);
+        for (index, scorer) in scorers.iter_mut().enumerate() {
+            if before[index] + after[index] < threshold * rounding {
+                len = scorer.retain(&mut block[..len]);
+            }
         }
-        docs.advance();
+        for &doc in block[..len].iter().take_while(|&&doc| doc < docs.end) {
+            if doc < from {
+                continue;
+            }
+            let (doc_len, mut bound) = (lengths.doc_len(doc), 0.0);
+            let may_be_hit = scorers.iter_mut().zip(&after).all(|(scorer, after)| {
+                bound += scorer.bound(doc, doc_len);
+                bound + after >= threshold * rounding
+            });
+            if !may_be_hit || bound <= threshold {
+                continue;
+            }
+            let score: f32 = scorers.iter_mut().map(|scorer| scorer.score(doc, doc_len)).sum();
+            from = scorers.iter().map(Scorer::first_allowed).fold(doc, DocId::max);
+            if from > doc || score <= threshold || excluded.seek(doc) == doc {
+                continue;
+            }
+            best.push((Reverse(score.to_bits()), doc));
+            if best.len() > top {
+                best.pop();
+            }
+            if best.len() == top {
+                threshold = best.peek().map_or(f32::MAX, |worst| f32::from_bits(worst.0.0));
+            }
+        }
     }
-    let hits = best.into_sorted_vec().into_iter();
-    hits.map(|(Reverse(bits), doc)| Hit { doc, score: f32::from_bits(bits) }).collect()
+    Ok(best.into_vec())
 }
 
 /// Without stored lengths, all docs count as equally long.
 struct Lengths(Option<FixedVec<u32, OwnedBytes>>);
 
 impl DocLengths for Lengths {
+    #[inline]
     fn doc_len(&self, doc: DocId) -> u32 {
         self.0.as_ref().map_or(1, |lengths| lengths.doc_len(doc))
-    }
-}
-
-struct Scorer {
-    weight: f32,
-    occurrences: Occurrences,
-}
-
-enum Occurrences {
-    Once(Docs),
-    Term(Box<TermCursor<OwnedBytes>>),
-    Phrase(Box<Phrase<OwnedBytes>>),
-}
-
-impl Scorer {
-    /// As in Lucene, a phrase weighs what its terms do together.
-    fn new(mut lists: Vec<List>, bm25: &Bm25) -> Result<Self> {
-        let weight = lists.iter().map(|list| bm25.idf(list.len() as u64)).sum();
-        let occurrences = if is_phrase(&lists) {
-            Occurrences::Phrase(phrase(lists)?.into())
-        } else if has_freqs(&lists) {
-            Occurrences::Term(lists.remove(0).into_term_cursor()?.into())
-        } else {
-            Occurrences::Once(docs_of(lists)?)
-        };
-        Ok(Self { weight, occurrences })
-    }
-
-    fn freq_in(&mut self, doc: DocId) -> Option<u32> {
-        match &mut self.occurrences {
-            Occurrences::Once(docs) => (docs.seek(doc) == doc).then_some(1),
-            Occurrences::Term(term) => (term.seek(doc) == doc).then(|| term.freq()),
-            Occurrences::Phrase(phrase) => (phrase.seek(doc) == doc).then(|| phrase.freq()),
-        }
     }
 }
