@@ -35,6 +35,8 @@ fn an_encoding_can_be_named_and_bad_bytes_passed_over() {
     folder.write("mixed", b"caf\xc3\xa9\nred\xfffox\0den").fails("index mixed -o t", "mixed:2");
     assert_contains(&folder.ok("index mixed --lossy -o t").err, "warning: mixed:2");
     assert_eq!(folder.hits("t", "\"red fox den\""), ["mixed:2"]);
+    folder.write("western", b"caf\xe9").ok("index mixed western --lossy -o t");
+    assert_eq!(folder.hits("t", "café"), ["mixed:1", "western:1"]);
 }
 
 #[test]

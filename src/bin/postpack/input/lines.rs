@@ -151,9 +151,16 @@ impl Lines {
         if bytes.last() == Some(&0) && !self.lossy {
             bail!(NotText);
         }
-        match String::from_utf8(bytes) {
-            Ok(text) => self.accept_utf8(text),
-            Err(error) => self.decode_other(error.as_bytes(), error.utf8_error().valid_up_to()),
+        let error = match String::from_utf8(bytes) {
+            Ok(text) => return self.accept_utf8(text),
+            Err(error) => error,
+        };
+        match self.decode_other(error.as_bytes(), error.utf8_error().valid_up_to()) {
+            Err(_) if self.lossy => {
+                self.first_lossy_line.get_or_insert(self.number);
+                Ok(String::from_utf8_lossy(error.as_bytes()).into_owned())
+            }
+            outcome => outcome,
         }
     }
 
@@ -162,7 +169,7 @@ impl Lines {
             Evidence::OnlyAscii if !text.is_ascii() => {
                 self.evidence = Evidence::Utf8 { line: self.number };
             }
-            Evidence::Windows1252 { line } if !text.is_ascii() => {
+            Evidence::Windows1252 { line } if !text.is_ascii() && !self.lossy => {
                 bail!("this line is UTF-8, but line {line} is not; {ADVICE}");
             }
             _ => {}
@@ -171,10 +178,6 @@ impl Lines {
     }
 
     fn decode_other(&mut self, bytes: &[u8], fault: usize) -> Result<String> {
-        if self.lossy {
-            self.first_lossy_line.get_or_insert(self.number);
-            return Ok(String::from_utf8_lossy(bytes).into_owned());
-        }
         if bytes.iter().any(|&byte| encoding::is_binary(byte.into())) {
             bail!(NotText);
         }
@@ -186,8 +189,7 @@ impl Lines {
             Evidence::Utf8 { line } => {
                 bail!("byte {byte:#04x} is not UTF-8, though line {line} is; {ADVICE}")
             }
-            Evidence::OnlyAscii => self.evidence = Evidence::Windows1252 { line: self.number },
-            Evidence::Windows1252 { .. } => {}
+            Evidence::OnlyAscii | Evidence::Windows1252 { .. } => {}
         }
         // Two characters of valid UTF-8 are no accident.
         let valid = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
@@ -197,6 +199,9 @@ impl Lines {
         let text = WINDOWS_1252.decode_without_bom_handling(bytes).0;
         if text.contains(|c| ('\u{80}'..'\u{a0}').contains(&c)) {
             bail!("this is neither UTF-8 nor Windows-1252; {ADVICE}");
+        }
+        if let Evidence::OnlyAscii = self.evidence {
+            self.evidence = Evidence::Windows1252 { line: self.number };
         }
         Ok(text.into_owned())
     }
