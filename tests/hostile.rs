@@ -49,7 +49,13 @@ fn the_samples_are_valid_and_have_every_kind_of_block() {
         assert_eq!(try_bytes(&bytes, &bytes, rng), Some(true));
         kinds.extend(PostingList::open(bytes).unwrap().blocks().map(|block| block.kind));
     }
-    for kind in [BlockKind::Packed, BlockKind::Patched, BlockKind::Bitmap, BlockKind::Varint] {
+    for kind in [
+        BlockKind::Packed,
+        BlockKind::Patched,
+        BlockKind::EliasFano,
+        BlockKind::Bitmap,
+        BlockKind::Varint,
+    ] {
         assert!(kinds.contains(&kind), "no {kind:?} block");
     }
 }

@@ -6,7 +6,7 @@
 use super::buffer::{Slots, spread_word};
 use super::{BLOCK_LEN, DocId};
 use crate::bitpack::linear::read_word;
-use crate::simd::Simd;
+use crate::simd::{Lanes, Simd, Wide};
 
 /// The bytes that the ids from `first` to `last` touch.
 #[inline(always)]
@@ -50,6 +50,21 @@ impl Bitmap<'_> {
         self.bytes.get(self.byte_of(id)).is_some_and(|byte| byte >> (id % 8) & 1 == 1)
     }
 
+    /// [`contains`](Self::contains) for a vector of rising ids, as a bit for each.
+    #[inline(always)]
+    pub(super) fn contains_each<S: Simd>(&self, simd: S, ids: &[DocId]) -> u32 {
+        let (lanes, base) = (S::Wide::LANES, ids[0] & !7);
+        let bytes = self.bytes.get(self.byte_of(base)..).unwrap_or_default();
+        if ids[lanes - 1].wrapping_sub(base) < 32 * lanes as u32 && bytes.len() >= 4 * lanes {
+            return S::Wide::load(simd, ids).sub(S::Wide::splat(simd, base)).bits_in(bytes);
+        }
+        let mut found = 0;
+        for &id in ids[..lanes].iter().rev() {
+            found = 2 * found + u32::from(self.contains(id));
+        }
+        found
+    }
+
     /// The first doc at or after an id from `first` to `last`.
     #[inline(always)]
     pub(super) fn successor(&self, mut from: DocId) -> DocId {
@@ -74,7 +89,8 @@ impl Bitmap<'_> {
         count
     }
 
-    /// Decodes whole words from `from` on while no more than `limit` docs result, and counts them.
+    /// Decodes whole words from `from` on while no more than `limit` docs result. Returns their
+    /// number, and the id to go on from if words are left.
     #[inline(always)]
     pub(super) fn decode<S: Simd>(
         &self,
@@ -82,18 +98,26 @@ impl Bitmap<'_> {
         from: DocId,
         limit: usize,
         slots: &mut Slots,
-    ) -> usize {
-        let (mut next, mut len) = (Some(from), 0);
-        while let Some(from) = next {
-            let word = self.word_from(from);
+    ) -> (usize, Option<DocId>) {
+        let limit = limit.min(BLOCK_LEN);
+        let (mut base, mut len, mut mask) = (from & !7, 0, u64::MAX << (from % 8));
+        let words = self.bytes.get(self.byte_of(from)..).unwrap_or_default().as_chunks().0;
+        for word in words.iter().take((self.last - base) as usize / 64) {
+            let word = u64::from_le_bytes(*word) & mask;
             let grown = len + word.count_ones() as usize;
-            if grown > limit.min(BLOCK_LEN) {
-                break;
+            if grown > limit {
+                return (len, Some(base.max(from)));
             }
-            spread_word(simd, word, from & !7, slots, len);
-            (next, len) = (self.after_word(from), grown);
+            spread_word(simd, word, base, slots, len);
+            (base, len, mask) = (base + 64, grown, u64::MAX);
         }
-        len
+        let word = self.word_from(base) & mask;
+        let grown = len + word.count_ones() as usize;
+        if grown > limit {
+            return (len, Some(base.max(from)));
+        }
+        spread_word(simd, word, base, slots, len);
+        (grown, None)
     }
 
     /// ORs the docs from `from` on into a window that holds `from`, and whose first bit is `start`,

@@ -4,13 +4,14 @@
 //! gives it. That is what lets every loop above this layer end.
 
 use super::bitmap::{self, Bitmap};
-use super::buffer::DocBuffer;
-use super::frame::{self, BITMAP, Frame};
+use super::buffer::{DocBuffer, rises_from};
+use super::elias_fano::EliasFano;
+use super::frame::{self, BITMAP, Frame, Values};
 use super::layout::Layout;
-use super::{DocId, TERMINATED};
+use super::{BLOCK_LEN, DocId, TERMINATED};
 use crate::bit_vector::{One, SparseBitVector};
 use crate::bitpack::linear::read_word;
-use crate::simd::{Simd, dispatch};
+use crate::simd::{Simd, dispatch, prefetch};
 
 /// The most blocks that a run of bitmaps takes in. It bounds the headers that a seek reads.
 const MAX_RUN: usize = 256;
@@ -67,6 +68,11 @@ impl<'a> Blocks<'a> {
     }
 
     #[inline(always)]
+    pub(super) fn first(&self) -> Option<Block> {
+        Block::new(0, self.skip().first_one()?)
+    }
+
+    #[inline(always)]
     pub(super) fn nth(&self, simd: impl Simd, index: usize) -> Option<Block> {
         self.ending_at(self.skip().one_at(simd, index)?)
     }
@@ -81,11 +87,21 @@ impl<'a> Blocks<'a> {
     #[inline(always)]
     pub(super) fn holding(&self, simd: impl Simd, end: One, target: DocId) -> Option<Block> {
         let next = self.after(end)?;
-        if target <= next.last {
-            return Some(next);
-        }
-        let block = self.ending_at(self.skip().successor_from(simd, next.end, target.into())?)?;
-        (next.last < block.first && block.first <= target && target <= block.last).then_some(block)
+        if target <= next.last { Some(next) } else { self.holding_past(simd, next, target) }
+    }
+
+    /// The block whose range holds `target`, which lies past `before`.
+    #[inline(always)]
+    pub(super) fn holding_past(
+        &self,
+        simd: impl Simd,
+        before: Block,
+        target: DocId,
+    ) -> Option<Block> {
+        let block =
+            self.ending_at(self.skip().successor_from(simd, before.end, target.into())?)?;
+        (before.last < block.first && block.first <= target && target <= block.last)
+            .then_some(block)
     }
 
     #[inline(always)]
@@ -105,30 +121,56 @@ impl<'a> Blocks<'a> {
         Bitmap { bytes: self.from(start), first, last }
     }
 
-    /// A bitmap block, stretched over the bitmap blocks that follow it, and where it starts.
+    /// A bitmap block, stretched over the bitmap blocks that follow it.
     #[inline(always)]
-    pub(super) fn bitmap_run(&self, simd: impl Simd, block: Block) -> Option<(Block, usize)> {
+    pub(super) fn bitmap_run(&self, simd: impl Simd, block: Block) -> Block {
         let followers = self.from(self.layout.headers_start + block.index() + 1);
         let most = (self.layout.blocks - block.index()).min(MAX_RUN) - 1;
-        let mut more = 0;
-        loop {
-            let bitmaps = read_word(followers, more).trailing_ones() as usize / 8;
-            more += bitmaps;
-            if bitmaps < 8 || more >= most {
-                break;
-            }
+        let words = followers[..most.min(followers.len())].as_chunks::<16>().0;
+        let mut more = 16 * words.iter().take_while(|&&headers| headers == [BITMAP; 16]).count();
+        let rest = u128::from(read_word(followers, more))
+            | u128::from(read_word(followers, more + 8)) << 64;
+        more = most.min(more + rest.trailing_ones() as usize / 8);
+        if more == 0 {
+            return block;
         }
-        let run = match more.min(most) {
-            0 => block,
-            more => Block::new(block.first.into(), self.skip().one_after(simd, block.end, more)?)?,
-        };
-        Some((run, self.locate_bitmap(block.index(), run)?)).filter(|_| run.last >= block.last)
+        let run = self.skip().one_after(simd, block.end, more);
+        run.and_then(|end| Block::new(block.first.into(), end))
+            .filter(|run| run.last > block.last)
+            .unwrap_or(block)
     }
 
+    /// Where the block after a bitmap starts, unless the bitmap at `start` runs out of the docs.
     #[inline(always)]
-    fn locate_bitmap(&self, index: usize, range: Block) -> Option<usize> {
-        let start = self.locate(index);
-        (bitmap::byte_len(range.first, range.last) <= self.layout.docs.end - start).then_some(start)
+    pub(super) fn bitmap_end(&self, range: Block, start: usize) -> Option<usize> {
+        let end = start + bitmap::byte_len(range.first, range.last);
+        let shares = (range.last % 8 != 7) & (self.header(range.index() + 1) == Some(BITMAP));
+        (end <= self.layout.docs.end).then_some(end - usize::from(shares))
+    }
+
+    /// Hints that the blocks after the one at `start` will be read too.
+    #[inline(always)]
+    pub(super) fn prefetch_after(&self, start: usize) {
+        for line in 4..7 {
+            prefetch(self.bytes, start + 64 * line);
+        }
+    }
+
+    /// Decodes the commonest kind of block alone: a full and sound Elias–Fano one, whose body is at
+    /// `start`. Returns where that ends.
+    #[inline(always)]
+    pub(super) fn decode_common<S: Simd>(
+        &self,
+        simd: S,
+        block: Block,
+        start: usize,
+        out: &mut Values,
+    ) -> Option<usize> {
+        let header =
+            self.header(block.index()).filter(|_| block.index() + 1 < self.layout.blocks)?;
+        let shape = EliasFano::parse(header, block.first, block.last, BLOCK_LEN)?;
+        let body = self.bytes.get(start..).filter(|body| body.len() >= shape.reach())?;
+        shape.decode(simd, body, out).then(|| start + shape.len())
     }
 
     /// Decodes a block into `buffer`, which is of no use if this fails.
@@ -141,9 +183,16 @@ impl<'a> Blocks<'a> {
     ) -> Option<()> {
         let (header, count) = (self.header(block.index())?, self.layout.block_len(block.index()));
         if header == BITMAP {
-            let start = self.locate_bitmap(block.index(), block)?;
+            let start = self.locate(block.index());
+            self.bitmap_end(block, start)?;
             let bitmap = self.bitmap(start, block.first, block.last);
-            if bitmap.decode(simd, block.first, count, buffer.slots()) != count {
+            if bitmap.decode(simd, block.first, count, buffer.slots()).0 != count {
+                return None;
+            }
+            buffer.seal(count);
+        } else if let Some(shape) = EliasFano::parse(header, block.first, block.last, count) {
+            let body = self.from(self.locate(block.index()));
+            if shape.len() > body.len() || !shape.decode_anywhere(simd, body, buffer.block()) {
                 return None;
             }
             buffer.seal(count);
@@ -163,6 +212,13 @@ impl<'a> Blocks<'a> {
             }
         }
         (buffer.last() == block.last).then_some(())
+    }
+
+    /// [`decode`](Self::decode) for the rarer kinds. Returns where the next block starts.
+    #[inline(never)]
+    pub(super) fn decode_outlined(&self, block: Block, buffer: &mut DocBuffer) -> Option<usize> {
+        dispatch!(|simd| self.decode(simd, block, buffer))?;
+        Some(self.locate(block.index() + 1))
     }
 
     /// Decodes any block of any list, the only one included.
@@ -186,12 +242,4 @@ impl<'a> Blocks<'a> {
         }
         dispatch!(|simd| Some(self.skip().successor_of(simd, target.into())?.rank))
     }
-}
-
-/// Whether `docs` rise strictly, from `first` or above.
-#[inline(always)]
-pub(super) fn rises_from(first: DocId, docs: &[DocId]) -> bool {
-    let Some((&head, tail)) = docs.split_first() else { return true };
-    // No early exit, so that it vectorises.
-    docs.iter().zip(tail).fold(first <= head, |rises, (doc, next)| rises & (doc < next))
 }

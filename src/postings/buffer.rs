@@ -8,8 +8,9 @@ use crate::simd::{Lanes, MAX_LANES, Simd, Wide};
 const GROUP_LEN: usize = 16;
 const GROUPS: usize = BLOCK_LEN / GROUP_LEN;
 
-/// Room for a block, and for a vector stored at its very end.
-pub(crate) type Slots = [DocId; BLOCK_LEN + MAX_LANES];
+/// Room for a block, and for two vectors stored at its very end.
+pub(super) const SLOTS: usize = BLOCK_LEN + 2 * MAX_LANES;
+pub(crate) type Slots = [DocId; SLOTS];
 
 /// From 1 to 128 rising ids, one of which is the current doc.
 #[derive(Clone)]
@@ -24,7 +25,7 @@ impl DocBuffer {
     /// A buffer that rests on [`TERMINATED`].
     #[inline(always)]
     pub(crate) fn new() -> Self {
-        Self { slots: [TERMINATED; BLOCK_LEN + MAX_LANES], index: 0, len: 1 }
+        const { Self { slots: [TERMINATED; SLOTS], index: 0, len: 1 } }
     }
 
     #[inline(always)]
@@ -55,11 +56,28 @@ impl DocBuffer {
         &self.slots[self.index..self.len]
     }
 
+    /// The ids of a sealed buffer, and their padding.
+    #[inline(always)]
+    pub(super) fn sealed(&self) -> &Values {
+        &self.slots.as_chunks().0[0]
+    }
+
     /// Moves to the next id. If there is none, the buffer must be refilled before any other use.
     #[inline(always)]
+    #[allow(unsafe_code)]
     pub(crate) fn step(&mut self) -> Option<DocId> {
         self.index += 1;
-        (self.index < self.len).then(|| self.doc())
+        // SAFETY: `rewind` keeps `len` within the slots. A second test would slow every `advance`.
+        (self.index < self.len).then(|| unsafe { *self.slots.get_unchecked(self.index) })
+    }
+
+    /// Passes on the result of a refill, which left the index at 0. Saying so in the caller's loop
+    /// lets the index stay in a register.
+    #[inline(always)]
+    pub(crate) fn refilled(&mut self, doc: DocId) -> DocId {
+        debug_assert_eq!(self.index, 0);
+        self.index = 0;
+        doc
     }
 
     /// Holds `doc` alone.
@@ -84,6 +102,7 @@ impl DocBuffer {
     /// Rests on the first of `len` new ids, which can then be stepped through but not searched.
     #[inline(always)]
     pub(crate) fn rewind(&mut self, len: usize) -> DocId {
+        assert!(len <= BLOCK_LEN);
         (self.index, self.len) = (0, len);
         self.slots[0]
     }
@@ -138,6 +157,19 @@ impl DocBuffer {
     /// `start`. Returns whether one lies past the window, and if so rests on it.
     #[inline(always)]
     pub(crate) fn fill_bits(&mut self, start: DocId, words: &mut [u64]) -> bool {
+        let rest = self.rest();
+        if let Some(block) = rest.first_chunk::<BLOCK_LEN>()
+            && (self.last().wrapping_sub(start) as usize / 64) < words.len()
+        {
+            // Neighbours often share a word, and would wait for each other's stores.
+            for index in 0..BLOCK_LEN / 8 {
+                for part in 0..8 {
+                    let doc = block[part * (BLOCK_LEN / 8) + index];
+                    words[(doc - start) as usize / 64] |= 1 << (doc % 64);
+                }
+            }
+            return false;
+        }
         for (passed, doc) in self.rest().iter().enumerate() {
             let bit = doc.wrapping_sub(start);
             let Some(word) = words.get_mut(bit as usize / 64) else {
@@ -159,13 +191,19 @@ pub(crate) struct Members<'a, S: Simd> {
 }
 
 impl<S: Simd> Members<'_, S> {
+    /// The first slot of the only group that could hold `doc`.
+    #[inline(always)]
+    pub(crate) fn group_start(&self, doc: DocId) -> usize {
+        let reached = self.pivots.at_least(S::Wide::splat(self.simd, doc));
+        reached.trailing_zeros() as usize % GROUPS * GROUP_LEN
+    }
+
     #[inline(always)]
     pub(crate) fn contains(&self, doc: DocId) -> bool {
-        let doc = S::Wide::splat(self.simd, doc);
-        let group = self.pivots.at_least(doc).trailing_zeros() as usize % GROUPS;
+        let (start, doc) = (self.group_start(doc), S::Wide::splat(self.simd, doc));
         let mut equal = 0;
         for part in 0..GROUP_LEN / S::Wide::LANES {
-            let ids = &self.slots[group * GROUP_LEN + part * S::Wide::LANES..];
+            let ids = &self.slots[start + part * S::Wide::LANES..];
             equal |= S::Wide::load(self.simd, ids).equal(doc);
         }
         equal != 0
@@ -177,10 +215,29 @@ impl<S: Simd> Members<'_, S> {
 pub(crate) fn spread_word<S: Simd>(simd: S, word: u64, base: DocId, slots: &mut Slots, len: usize) {
     let lanes = S::Wide::LANES;
     let (mut base, mut len) = (S::Wide::splat(simd, base), len);
+    if lanes == MAX_LANES {
+        // One compression of bytes serves the whole word, and most words need only half of it.
+        let mut positions = [0; 64];
+        simd.one_positions(word, 0, &mut positions);
+        for half in 0..1 + usize::from(word.count_ones() > 32) {
+            let slots = &mut slots[len + 32 * half..][..32];
+            S::Wide::widen(simd, &positions[32 * half..]).add(base).store(slots);
+            S::Wide::widen(simd, &positions[32 * half + 16..]).add(base).store(&mut slots[16..]);
+        }
+        return;
+    }
     for part in 0..64 / lanes {
         let mask = (word >> (part * lanes)) as u32 & ((1 << lanes) - 1);
         S::Wide::positions(simd, mask).add(base).store(&mut slots[len..]);
         len += mask.count_ones() as usize;
         base = base.add(S::Wide::splat(simd, lanes as u32));
     }
+}
+
+/// Whether `docs` rise strictly, from `first` or above.
+#[inline(always)]
+pub(super) fn rises_from(first: DocId, docs: &[DocId]) -> bool {
+    let Some((&head, tail)) = docs.split_first() else { return true };
+    // No early exit, so that it vectorises.
+    docs.iter().zip(tail).fold(first <= head, |rises, (doc, next)| rises & (doc < next))
 }

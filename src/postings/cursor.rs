@@ -19,7 +19,9 @@ pub struct Cursor<B> {
 impl<B: AsRef<[u8]>> Cursor<B> {
     #[inline]
     pub(super) fn new(layout: Layout, bytes: B, bitmaps: Bitmaps) -> Self {
-        Self { walk: Walk::new(layout, bytes.as_ref(), bitmaps), bytes }
+        let mut cursor = Self { walk: Walk::new(layout, bitmaps), bytes };
+        cursor.walk.start(cursor.bytes.as_ref());
+        cursor
     }
 }
 
@@ -31,7 +33,10 @@ impl<B: AsRef<[u8]>> DocCursor for Cursor<B> {
 
     #[inline]
     fn advance(&mut self) -> DocId {
-        self.walk.advance(self.bytes.as_ref())
+        self.walk.buffer.step().unwrap_or_else(|| {
+            let doc = self.walk.refill(self.bytes.as_ref());
+            self.walk.buffer.refilled(doc)
+        })
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 
 use super::blocks::Blocks;
 use super::buffer::DocBuffer;
+use super::elias_fano::EliasFano;
 use super::frame::{BITMAP, Frame, MAX_VARINTS};
 use super::list::PostingList;
 use super::{DocId, bitmap};
@@ -14,6 +15,8 @@ pub enum BlockKind {
     Packed,
     /// Gaps at one width, and the high bits of those that overflow it.
     Patched,
+    /// The low bits of each id at one width, and the gaps between the high bits in unary.
+    EliasFano,
     /// A bit for each id of the block's range.
     Bitmap,
     /// A varint for each gap: the whole of a list of up to three docs.
@@ -30,7 +33,7 @@ pub struct BlockInfo {
     pub last_doc: DocId,
     /// How they are stored.
     pub kind: BlockKind,
-    /// The bits of each packed gap; 0 for bitmaps and varints.
+    /// The packed bits of each doc; 0 for bitmaps and varints.
     pub width: u32,
     /// The gaps that overflow that width.
     pub exceptions: usize,
@@ -106,7 +109,13 @@ pub(super) fn describe(
         return Some(info(BlockKind::Bitmap, 0, 0, 1 + bitmap::byte_len(first, last_doc)));
     }
     let start = if blocks.layout.blocks == 1 { docs.start + 1 } else { blocks.locate(index) };
-    let frame = Frame::parse(header, blocks.bytes.get(start..)?, len)?;
+    let body = blocks.bytes.get(start..)?;
+    if let Some(shape) = EliasFano::parse(header, first, last_doc, len) {
+        return shape
+            .has_all_ones(body)
+            .then(|| info(BlockKind::EliasFano, shape.width, 0, 1 + shape.len()));
+    }
+    let frame = Frame::parse(header, body, len)?;
     let kind = if frame.patches == 0 { BlockKind::Packed } else { BlockKind::Patched };
     Some(info(kind, frame.width, frame.patches, 1 + frame.len))
 }

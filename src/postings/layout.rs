@@ -85,7 +85,9 @@ impl Table {
     #[inline(always)]
     pub(super) fn get(self, bytes: &[u8], len: usize, index: usize) -> u64 {
         let bytes = bytes.get(self.start..).unwrap_or_default();
-        FixedVec::<u64, _>::view(bytes, self.width, len).get(index).unwrap_or(0)
+        // No list has wider offsets or more entries; saying so spares the compiler two rare cases.
+        let (width, index) = (self.width.min(56), index as u32 as usize);
+        FixedVec::<u64, _>::view(bytes, width, len).get(index).unwrap_or(0)
     }
 }
 
@@ -216,6 +218,7 @@ impl Layout {
     }
 
     /// How many leading bytes a reader of `record` needs.
+    #[cfg(feature = "store")]
     pub(super) fn prefix_len(&self, record: Record) -> usize {
         match record {
             Record::Docs => self.docs.end,

@@ -11,7 +11,7 @@ use super::layout::Layout;
 use super::maxima::BlockMax;
 use super::term_cursor::TermCursor;
 use super::walk::Bitmaps;
-use super::{BLOCK_LEN, DocId, Record};
+use super::{BLOCK_LEN, DocId, Record, appender};
 use crate::error::Result;
 
 /// The bytes of a [`PostingWriter`](super::PostingWriter), read where they lie.
@@ -59,6 +59,7 @@ impl<B: AsRef<[u8]>> PostingList<B> {
     }
 
     /// How many leading bytes a reader of `record` needs.
+    #[cfg(feature = "store")]
     pub(crate) fn prefix_len(&self, record: Record) -> usize {
         self.layout.prefix_len(record)
     }
@@ -117,7 +118,7 @@ impl<B: AsRef<[u8]>> PostingList<B> {
 
     /// Appends every doc to `out`.
     pub fn decode_into(&self, out: &mut Vec<DocId>) {
-        out.reserve(self.len());
+        out.reserve(self.len().saturating_add(appender::SLACK));
         self.cursor().append_to(out);
     }
 

@@ -78,7 +78,7 @@ pub(crate) struct MaximaCursor {
 impl MaximaCursor {
     /// Rests on the first block.
     pub(super) fn new(blocks: Blocks<'_>) -> Self {
-        match dispatch!(|simd| blocks.nth(simd, 0)) {
+        match blocks.first() {
             Some(block) => Self { end: block.end, last_doc: block.last },
             None => Self { end: One::default(), last_doc: TERMINATED - 1 },
         }

@@ -10,13 +10,19 @@ mod frame;
 
 mod buffer;
 
+mod appender;
+
 mod bitmap;
+
+mod elias_fano;
 
 mod layout;
 
 mod blocks;
 
 mod maxima;
+
+mod sieve;
 
 mod doc_cursor;
 
@@ -38,7 +44,8 @@ mod validate;
 
 mod writer;
 
-pub(crate) use buffer::{DocBuffer, spread_word};
+pub(crate) use appender::Appender;
+pub(crate) use buffer::{DocBuffer, Slots, spread_word};
 pub use cursor::Cursor;
 pub use doc_cursor::{DocCursor, Keep};
 pub(crate) use doc_cursor::{forward_doc_cursor, retain_by_seeking, window_end};

@@ -2,15 +2,20 @@
 //!
 //! It is not generic over their owner, so its kernels are compiled once, here.
 
+use super::appender::Appender;
 use super::bitmap::Bitmap;
 use super::blocks::{Block, Blocks};
 use super::buffer::DocBuffer;
 use super::doc_cursor::{Keep, window_end};
 use super::frame::BITMAP;
 use super::layout::Layout;
+use super::sieve::{BATCH_LEN, Sieve, compact};
 use super::{BLOCK_LEN, DocId, TERMINATED};
 use crate::bit_vector::One;
 use crate::simd::{Cpu, Simd, dispatch};
+
+/// After a jump of this many blocks or more, the next is unlikely to stay within a run of bitmaps.
+const NEAR: usize = 48;
 
 /// What a walk does with bitmap blocks.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,27 +36,35 @@ pub(super) struct Walk {
     span: Block,
     /// Where in the list the span starts, if it is a bitmap.
     bitmap_start: Option<usize>,
+    /// Where the body of the block after the span starts.
+    next_start: usize,
     bitmaps: Bitmaps,
     cpu: Cpu,
 }
 
 impl Walk {
-    #[inline]
-    pub(super) fn new(layout: Layout, bytes: &[u8], bitmaps: Bitmaps) -> Self {
+    /// A walk that is of no use until it is started.
+    #[inline(always)]
+    pub(super) fn new(layout: Layout, bitmaps: Bitmaps) -> Self {
         let span = Block { end: One::default(), first: 0, last: TERMINATED };
-        let buffer = DocBuffer::new();
-        let mut walk =
-            Self { buffer, layout, span, bitmap_start: None, bitmaps, cpu: Cpu::active() };
-        walk.start(bytes);
-        walk
+        let (buffer, cpu) = (DocBuffer::new(), Cpu::active());
+        Self { buffer, layout, span, bitmap_start: None, next_start: 0, bitmaps, cpu }
     }
 
-    fn start(&mut self, bytes: &[u8]) {
+    pub(super) fn start(&mut self, bytes: &[u8]) {
         let blocks = Blocks { layout: &self.layout, bytes };
         if self.layout.blocks > 1 {
-            let first = dispatch!(self.cpu, |simd| blocks.nth(simd, 0));
-            dispatch!(self.cpu, |simd| self.open(simd, bytes, first));
-            self.seek_in_span(bytes, 0);
+            let Some(first) = blocks.first() else { return self.terminate() };
+            dispatch!(self.cpu, |simd| self.open(
+                simd,
+                bytes,
+                first,
+                self.layout.docs.start,
+                false
+            ));
+            if let Some(bitmap) = self.bitmap(bytes) {
+                self.buffer.hold(bitmap.successor(0));
+            }
         } else if blocks.decode_nth(0, &mut self.buffer).is_some() {
             self.span.last = self.buffer.last();
         } else {
@@ -63,14 +76,6 @@ impl Walk {
     #[inline(always)]
     pub(super) fn block_index(&self) -> usize {
         self.span.index()
-    }
-
-    #[inline(always)]
-    pub(super) fn advance(&mut self, bytes: &[u8]) -> DocId {
-        match self.buffer.step() {
-            Some(doc) => doc,
-            None => self.refill(bytes),
-        }
     }
 
     #[inline(always)]
@@ -104,65 +109,89 @@ impl Walk {
         if self.span.last == TERMINATED {
             return 0;
         }
-        if let Some(bitmap) = self.bitmap(bytes) {
-            self.decode_bits(bitmap, self.buffer.doc(), BLOCK_LEN);
-        }
-        let len = dispatch!(self.cpu, |_simd| self.buffer.copy_rest(out));
+        let len = dispatch!(self.cpu, |simd| {
+            if let Some(bitmap) = self.bitmap(bytes) {
+                self.decode_bits(simd, bitmap, self.buffer.doc(), BLOCK_LEN);
+            }
+            self.buffer.copy_rest(out)
+        });
         // A bitmap that comes next is left undecoded: the caller may want it as bits.
         self.seek_past(bytes, self.buffer.last());
         len
     }
 
     pub(super) fn append_to(&mut self, bytes: &[u8], out: &mut Vec<DocId>) {
-        // Forged bitmaps that share their bytes could otherwise fill all memory.
-        let mut room = self.layout.len;
-        while self.span.last != TERMINATED {
-            let Some(left) = room.checked_sub(self.buffer.rest().len()) else {
-                return self.terminate();
-            };
-            room = left;
-            out.extend_from_slice(self.buffer.rest());
-            self.refill(bytes);
+        // Forged bitmaps could otherwise yield far more docs than the list claims.
+        let most = out.len().saturating_add(self.layout.len);
+        dispatch!(self.cpu, |simd| {
+            let mut out = Appender::new(out);
+            while self.span.last != TERMINATED && out.len() < most {
+                self.append_span(simd, bytes, &mut out, most);
+                self.append_common_blocks(simd, bytes, &mut out);
+                self.seek_past(bytes, self.span.last);
+            }
+        });
+        out.truncate(most);
+        self.terminate();
+    }
+
+    #[inline(always)]
+    fn append_span<S: Simd>(&self, simd: S, bytes: &[u8], out: &mut Appender<'_>, most: usize) {
+        let Some(bitmap) = self.bitmap(bytes) else { return out.extend(self.buffer.rest()) };
+        let mut next = Some(self.buffer.doc());
+        while let Some(from) = next.filter(|_| out.len() < most) {
+            let len;
+            (len, next) = bitmap.decode(simd, from, BLOCK_LEN, out.slots());
+            out.keep(len);
         }
+    }
+
+    /// Decodes the blocks that follow the span for as long as they are common, past the buffer.
+    #[inline(always)]
+    fn append_common_blocks<S: Simd>(&mut self, simd: S, bytes: &[u8], out: &mut Appender<'_>) {
+        let blocks = Blocks { layout: &self.layout, bytes };
+        let (mut span, mut start) = (self.span, self.next_start);
+        while let Some(block) = blocks.after(span.end)
+            && let Some(end) =
+                blocks.decode_common(simd, block, start, &mut out.slots().as_chunks_mut().0[0])
+        {
+            blocks.prefetch_after(end);
+            out.keep(BLOCK_LEN);
+            (span, start) = (block, end);
+        }
+        (self.span, self.next_start) = (span, start);
     }
 
     pub(super) fn retain(&mut self, bytes: &[u8], docs: &mut [DocId], keep: Keep) -> usize {
         let Some(&last) = docs.last() else { return 0 };
-        let passed = docs.iter().take_while(|&&doc| doc < self.buffer.doc()).count();
-        let mut sieve = Sieve { docs, next: 0, kept: 0, keep_absent: keep == Keep::Absent };
-        sieve.absent(passed);
-        dispatch!(self.cpu, |simd| self.sift(simd, bytes, &mut sieve));
-        sieve.absent(sieve.docs.len() - sieve.next);
-        // The buffer may still hold a doc of an earlier span, which is before `last` too.
-        self.seek(bytes, last);
-        sieve.kept
+        let (from, invert) = (self.buffer.doc(), if keep == Keep::Absent { u64::MAX } else { 0 });
+        dispatch!(self.cpu, move |simd| {
+            let mut kept = 0;
+            for start in (0..docs.len()).step_by(BATCH_LEN) {
+                let batch = start..docs.len().min(start + BATCH_LEN);
+                let found = self.sift(simd, bytes, Sieve::new(&docs[batch.clone()], from));
+                kept = compact(simd, docs, batch, found ^ invert, kept);
+            }
+            // The buffer may still hold a doc of an earlier span, which is before `last` too.
+            self.seek(bytes, last);
+            kept
+        })
     }
 
-    /// Tests ids until they or the list run out.
+    /// Tests ids until they or the list run out, and returns a bit for each that it has.
     #[inline(always)]
-    fn sift<S: Simd>(&mut self, simd: S, bytes: &[u8], sieve: &mut Sieve<'_>) {
-        while let Some(&doc) = sieve.docs.get(sieve.next) {
-            if doc > self.span.last {
-                self.open_holding(bytes, doc);
+    fn sift<S: Simd>(&mut self, simd: S, bytes: &[u8], mut sieve: Sieve<'_>) -> u64 {
+        while let Some(id) = sieve.next_id() {
+            if id > self.span.last {
+                self.open_holding_with(simd, bytes, id);
             }
-            if self.span.last == TERMINATED {
-                return;
-            }
-            if let Some(bitmap) = self.bitmap(bytes) {
-                sieve.through(
-                    self.span.last,
-                    #[inline(always)]
-                    |doc| bitmap.contains(doc),
-                );
-            } else {
-                let members = self.buffer.members(simd);
-                sieve.through(
-                    self.span.last,
-                    #[inline(always)]
-                    |doc| members.contains(doc),
-                );
+            match self.bitmap(bytes) {
+                Some(bitmap) => sieve.through_bitmap(simd, bitmap),
+                None if self.span.last == TERMINATED => break,
+                None => sieve.through_block(simd, &self.buffer),
             }
         }
+        sieve.found
     }
 
     pub(super) fn fill_bits(&mut self, bytes: &[u8], start: DocId, words: &mut [u64]) {
@@ -211,6 +240,7 @@ impl Walk {
     }
 
     /// Replaces the buffer with the docs that follow it.
+    #[cold]
     #[inline(never)]
     pub(super) fn refill(&mut self, bytes: &[u8]) -> DocId {
         let last = self.buffer.last();
@@ -218,48 +248,78 @@ impl Walk {
             return self.buffer.hold(TERMINATED);
         }
         // A step that follows a seek is often the only one, so it does not decode a whole block.
-        let follows_seek = self.buffer.len() == 1;
-        if last == self.span.last {
-            self.open_holding(bytes, last + 1);
-        }
-        if let Some(bitmap) = self.bitmap(bytes) {
-            self.decode_bits(bitmap, last + 1, if follows_seek { 64 } else { BLOCK_LEN });
-        }
-        self.buffer.doc()
+        let limit = if self.buffer.len() == 1 { 64 } else { BLOCK_LEN };
+        dispatch!(self.cpu, move |simd| {
+            if last == self.span.last {
+                self.open_next(simd, bytes);
+            }
+            if let Some(bitmap) = self.bitmap(bytes) {
+                self.decode_bits(simd, bitmap, last + 1, limit);
+            }
+            self.buffer.doc()
+        })
     }
 
     /// Buffers up to `limit` docs, which is 64 or more, from `from` on.
-    fn decode_bits(&mut self, bitmap: Bitmap<'_>, from: DocId, limit: usize) {
-        let slots = self.buffer.slots();
-        match dispatch!(self.cpu, move |simd| bitmap.decode(simd, from, limit, slots)) {
+    #[inline(always)]
+    fn decode_bits<S: Simd>(&mut self, simd: S, bitmap: Bitmap<'_>, from: DocId, limit: usize) {
+        match bitmap.decode(simd, from, limit, self.buffer.slots()).0 {
             0 => self.buffer.hold(bitmap.last),
             len => self.buffer.rewind(len),
         };
     }
 
+    /// Opens the span after this one, or else terminates.
+    #[inline(always)]
+    fn open_next<S: Simd>(&mut self, simd: S, bytes: &[u8]) {
+        let blocks = Blocks { layout: &self.layout, bytes };
+        let Some(next) = blocks.after(self.span.end) else { return self.terminate() };
+        blocks.prefetch_after(self.next_start);
+        self.open(simd, bytes, next, self.next_start, true);
+    }
+
     /// Opens the span that holds `target`, which lies past this one, or else terminates.
     #[inline(never)]
     fn open_holding(&mut self, bytes: &[u8], target: DocId) {
-        dispatch!(self.cpu, move |simd| {
-            let block = Blocks { layout: &self.layout, bytes }.holding(simd, self.span.end, target);
-            self.open(simd, bytes, block);
-        });
+        dispatch!(self.cpu, move |simd| self.open_holding_with(simd, bytes, target));
     }
 
-    /// Makes `block` the span. A decoded one rests on its first doc; a bitmap leaves the buffer alone.
     #[inline(always)]
-    fn open<S: Simd>(&mut self, simd: S, bytes: &[u8], block: Option<Block>) {
-        let Some(block) = block else { return self.terminate() };
+    fn open_holding_with<S: Simd>(&mut self, simd: S, bytes: &[u8], target: DocId) {
         let blocks = Blocks { layout: &self.layout, bytes };
-        if blocks.header(block.index()) == Some(BITMAP) && self.bitmaps == Bitmaps::InPlace {
-            let Some((run, start)) = blocks.bitmap_run(simd, block) else {
-                return self.terminate();
-            };
-            (self.span, self.bitmap_start) = (run, Some(start));
-        } else if blocks.decode(simd, block, &mut self.buffer).is_some() {
-            (self.span, self.bitmap_start) = (block, None);
+        let Some(next) = blocks.after(self.span.end) else { return self.terminate() };
+        let (block, start) = if target <= next.last {
+            blocks.prefetch_after(self.next_start);
+            (next, self.next_start)
+        } else if let Some(block) = blocks.holding_past(simd, next, target) {
+            (block, blocks.locate(block.index()))
         } else {
-            self.terminate();
+            return self.terminate();
+        };
+        self.open(simd, bytes, block, start, block.index() - next.index() < NEAR);
+    }
+
+    /// Makes `block`, whose body is at `start`, the span. A decoded one rests on its first doc. A
+    /// bitmap leaves the buffer alone, and with `stretch` takes in the bitmaps that follow it.
+    #[inline(always)]
+    fn open<S: Simd>(&mut self, simd: S, bytes: &[u8], block: Block, start: usize, stretch: bool) {
+        (self.span, self.bitmap_start) = (block, None);
+        let blocks = Blocks { layout: &self.layout, bytes };
+        let end = if blocks.header(block.index()) == Some(BITMAP)
+            && self.bitmaps == Bitmaps::InPlace
+        {
+            self.span = if stretch { blocks.bitmap_run(simd, block) } else { block };
+            self.bitmap_start = Some(start);
+            blocks.bitmap_end(self.span, start)
+        } else if let Some(end) = blocks.decode_common(simd, block, start, self.buffer.block()) {
+            self.buffer.seal(BLOCK_LEN);
+            Some(end)
+        } else {
+            blocks.decode_outlined(block, &mut self.buffer)
+        };
+        match end {
+            Some(end) => self.next_start = end,
+            None => self.terminate(),
         }
     }
 
@@ -268,37 +328,5 @@ impl Walk {
         (self.span.last, self.bitmap_start) = (TERMINATED, None);
         self.buffer.block().fill(TERMINATED);
         self.buffer.rewind(1);
-    }
-}
-
-/// Ids being filtered in place.
-struct Sieve<'a> {
-    docs: &'a mut [DocId],
-    next: usize,
-    kept: usize,
-    keep_absent: bool,
-}
-
-impl Sieve<'_> {
-    /// Settles the next `count` ids, which the list lacks.
-    #[inline(always)]
-    fn absent(&mut self, count: usize) {
-        if self.keep_absent {
-            self.docs.copy_within(self.next..self.next + count, self.kept);
-            self.kept += count;
-        }
-        self.next += count;
-    }
-
-    /// Settles the ids up to `last`, with no branch on the outcome.
-    #[inline(always)]
-    fn through(&mut self, last: DocId, is_present: impl Fn(DocId) -> bool) {
-        let (docs, mut next, mut kept) = (&mut *self.docs, self.next, self.kept);
-        while let Some(&doc) = docs.get(next).filter(|&&doc| doc <= last) {
-            docs[kept] = doc;
-            kept += usize::from(is_present(doc) != self.keep_absent);
-            next += 1;
-        }
-        (self.next, self.kept) = (next, kept);
     }
 }

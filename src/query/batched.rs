@@ -2,7 +2,8 @@
 
 use super::window::Window;
 use crate::postings::{
-    BLOCK_LEN, DocBuffer, DocCursor, DocId, Keep, TERMINATED, retain_by_seeking, window_end,
+    Appender, BLOCK_LEN, DocBuffer, DocCursor, DocId, Keep, TERMINATED, retain_by_seeking,
+    window_end,
 };
 use crate::simd::dispatch;
 
@@ -116,7 +117,10 @@ impl<O: Operator> DocCursor for Batched<O> {
 
     #[inline]
     fn advance(&mut self) -> DocId {
-        self.buffer.step().unwrap_or_else(|| self.refill())
+        self.buffer.step().unwrap_or_else(|| {
+            let doc = self.refill();
+            self.buffer.refilled(doc)
+        })
     }
 
     fn seek(&mut self, target: DocId) -> DocId {
@@ -157,10 +161,19 @@ impl<O: Operator> DocCursor for Batched<O> {
     }
 
     fn append_to(&mut self, out: &mut Vec<DocId>) {
-        while self.doc() != TERMINATED {
-            out.extend_from_slice(self.buffer.rest());
-            self.refill();
+        if self.doc() == TERMINATED {
+            return;
         }
+        let (from, mut out) = (self.buffer.last() + 1, Appender::new(out));
+        out.extend(self.buffer.rest());
+        self.window.append_to(&mut out);
+        while let Some(len) =
+            self.operator.next_batch(from, &mut out.slots().as_chunks_mut().0[0], &mut self.window)
+        {
+            out.keep(len);
+            self.window.append_to(&mut out);
+        }
+        self.buffer.hold(TERMINATED);
     }
 
     fn read_block(&mut self, out: &mut [DocId; BLOCK_LEN]) -> usize {

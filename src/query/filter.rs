@@ -1,6 +1,6 @@
 //! One cursor's docs, filtered by others: the work of both intersection and difference.
 
-use super::window::{WINDOW_WORDS, Window};
+use super::window::Window;
 use crate::postings::{BLOCK_LEN, DocCursor, DocId, Keep, TERMINATED};
 use crate::simd::dispatch;
 
@@ -24,10 +24,8 @@ pub(super) fn filter_batch(
         let len = lead.read_block(docs);
         return Some(retain_in_all(others, &mut docs[..len], keep));
     };
-    let (start, words) = window.open(lead.doc(), end);
+    let (start, words, bits) = window.open_with_spare(lead.doc(), end);
     lead.fill_bits(start, words);
-    let mut scratch = [0; WINDOW_WORDS];
-    let bits = &mut scratch[..words.len()];
     for other in others {
         other.fill_bits(start, bits);
         if !mask_and_clear(words, bits, keep) {

@@ -63,7 +63,7 @@ impl<C: DocCursor> Operator for Or<C> {
             (TERMINATED, _) => None,
             (_, [only]) => Some(only.read_block(docs)),
             (first, cursors) => {
-                let (start, words) = window.open(first, TERMINATED);
+                let (start, words) = window.open(first);
                 cursors.iter_mut().for_each(|cursor| cursor.fill_bits(start, words));
                 Some(0)
             }

@@ -1,10 +1,10 @@
 //! A stretch of results, as one bit per id.
 
-use crate::postings::{BLOCK_LEN, DocBuffer, DocId, spread_word, window_end};
+use crate::postings::{Appender, BLOCK_LEN, DocBuffer, DocId, Slots, spread_word, window_end};
 use crate::simd::{Simd, dispatch};
 
 /// The most words in a window: 16,384 ids in 2 KiB, which leaves the first-level cache to spare.
-pub(super) const WINDOW_WORDS: usize = 256;
+const WINDOW_WORDS: usize = 256;
 /// A word with up to this many ones is cheaper to take apart one by one.
 const FEW_ONES: usize = 4;
 
@@ -25,14 +25,27 @@ impl Window {
         Self { words: [0; WINDOW_WORDS], start: 0, next: 0, len: 0 }
     }
 
-    /// Starts afresh, with cleared words that hold `first` and reach towards `end`. Returns the id
-    /// of their first bit, and them.
-    pub(super) fn open(&mut self, first: DocId, end: DocId) -> (DocId, &mut [u64]) {
+    /// Starts afresh, with cleared words from the one that holds `first`. Returns the id of their
+    /// first bit, and them.
+    pub(super) fn open(&mut self, first: DocId) -> (DocId, &mut [u64]) {
+        (self.start, self.next, self.len) = (first & !63, 0, WINDOW_WORDS);
+        self.words.fill(0);
+        (self.start, &mut self.words)
+    }
+
+    /// As [`open`](Self::open), reaching towards `end`, and with as many cleared words to spare.
+    pub(super) fn open_with_spare(
+        &mut self,
+        first: DocId,
+        end: DocId,
+    ) -> (DocId, &mut [u64], &mut [u64]) {
         self.start = first & !63;
         let words = end.saturating_sub(self.start).div_ceil(64) as usize;
-        (self.next, self.len) = (0, words.clamp(1, WINDOW_WORDS));
-        self.words[..self.len].fill(0);
-        (self.start, &mut self.words[..self.len])
+        (self.next, self.len) = (0, words.clamp(1, WINDOW_WORDS / 2));
+        let both = &mut self.words[..2 * self.len];
+        both.fill(0);
+        let (words, spare) = both.split_at_mut(self.len);
+        (self.start, words, spare)
     }
 
     /// The id past its last, unless all its words are taken.
@@ -80,12 +93,23 @@ impl Window {
         if self.next == self.len {
             return 0;
         }
-        dispatch!(move |simd| self.spread(simd, buffer))
+        dispatch!(move |simd| self.spread(simd, buffer.slots()))
+    }
+
+    /// Takes all its docs.
+    pub(super) fn append_to(&mut self, out: &mut Appender<'_>) {
+        if self.next == self.len {
+            return;
+        }
+        dispatch!(|simd| while self.next < self.len {
+            let len = self.spread(simd, out.slots());
+            out.keep(len);
+        });
     }
 
     #[inline(always)]
-    fn spread<S: Simd>(&mut self, simd: S, buffer: &mut DocBuffer) -> usize {
-        let (slots, mut len) = (buffer.slots(), 0);
+    fn spread<S: Simd>(&mut self, simd: S, slots: &mut Slots) -> usize {
+        let mut len = 0;
         while self.next < self.len {
             let group_start = self.next;
             let group = &self.words[group_start..self.len.min(group_start + 64)];

@@ -37,12 +37,6 @@ pub(crate) struct Ymm<C>(__m256i, C);
 
 impl<C: HasAvx2> Ymm<C> {
     #[inline(always)]
-    fn widen(cpu: C, bytes: &[u8; 8]) -> Self {
-        let bytes = i64::from_le_bytes(*bytes);
-        Self(intrinsic!(_mm256_cvtepu8_epi32(_mm_cvtsi64_si128(bytes))), cpu)
-    }
-
-    #[inline(always)]
     fn permute(self, lanes: Self) -> Self {
         Self(intrinsic!(_mm256_permutevar8x32_epi32(self.0, lanes.0)), self.1)
     }
@@ -165,6 +159,12 @@ impl<C: HasAvx2> Wide for Ymm<C> {
     }
 
     #[inline(always)]
+    fn widen(cpu: Self::Cpu, bytes: &[u8]) -> Self {
+        let bytes = i64::from_le_bytes(bytes[..8].as_chunks().0[0]);
+        Self(intrinsic!(_mm256_cvtepu8_epi32(_mm_cvtsi64_si128(bytes))), cpu)
+    }
+
+    #[inline(always)]
     fn expand(cpu: Self::Cpu, values: &[u32], mask: u32) -> Self {
         let ranks = Self::widen(cpu, &RANKS[usize::from(mask as u8)]);
         // `sign` keeps a lane whose entry is positive, and clears one whose entry is zero.
@@ -190,6 +190,24 @@ impl<C: HasAvx2> Wide for Ymm<C> {
     fn equal(self, other: Self) -> u32 {
         let equal = intrinsic!(_mm256_cmpeq_epi32(self.0, other.0));
         intrinsic!(_mm256_movemask_ps(_mm256_castsi256_ps(equal))) as u32
+    }
+
+    #[inline(always)]
+    fn among(self, values: &[u32]) -> u32 {
+        let mut equal = Self::splat(self.1, 0);
+        for &value in &values[..8] {
+            let value = Self::splat(self.1, value);
+            equal = equal.or(Self(intrinsic!(_mm256_cmpeq_epi32(self.0, value.0)), self.1));
+        }
+        intrinsic!(_mm256_movemask_ps(_mm256_castsi256_ps(equal.0))) as u32
+    }
+
+    #[inline(always)]
+    fn bits_in(self, bytes: &[u8]) -> u32 {
+        let words = Self::load_le(self.1, bytes).permute(self.shr(5));
+        let above = intrinsic!(_mm256_andnot_si256(self.0, _mm256_set1_epi32(31)));
+        intrinsic!(_mm256_movemask_ps(_mm256_castsi256_ps(_mm256_sllv_epi32(words.0, above))))
+            as u32
     }
 
     #[inline(always)]

@@ -36,6 +36,12 @@ impl Simd for Avx512 {
     fn select_in_word(self, word: u64, k: u32) -> u32 {
         intrinsic!(_pdep_u64(1 << (k % 64), word)).trailing_zeros()
     }
+
+    #[inline(always)]
+    fn one_positions(self, word: u64, first: u8, out: &mut [u8; 64]) {
+        let all = Zmm::load_le(self, &std::array::from_fn::<_, 64, _>(|bit| first + bit as u8)).0;
+        Zmm(intrinsic!(_mm512_mask_compress_epi8(all, word, all)), self).store_le(out);
+    }
 }
 
 /// Sixteen lanes.
@@ -160,6 +166,12 @@ impl Wide for Zmm {
     }
 
     #[inline(always)]
+    fn widen(cpu: Self::Cpu, bytes: &[u8]) -> Self {
+        // SAFETY: the CPU has it, and the slice was just cut to the size of the load.
+        unsafe { Self(_mm512_cvtepu8_epi32(_mm_loadu_si128(bytes[..16].as_ptr().cast())), cpu) }
+    }
+
+    #[inline(always)]
     fn expand(cpu: Self::Cpu, values: &[u32], mask: u32) -> Self {
         let values = Self::load(cpu, values);
         Self(intrinsic!(_mm512_maskz_expand_epi32(mask as u16, values.0)), cpu)
@@ -184,6 +196,27 @@ impl Wide for Zmm {
     #[inline(always)]
     fn equal(self, other: Self) -> u32 {
         u32::from(intrinsic!(_mm512_cmpeq_epi32_mask(self.0, other.0)))
+    }
+
+    #[inline(always)]
+    fn among(self, values: &[u32]) -> u32 {
+        // A difference is zero only for equals. Comparing would go through the slower masks.
+        let mut least = [Self::splat(self.1, 1).0; 2];
+        for (index, &value) in values[..16].iter().enumerate() {
+            let difference = self.sub(Self::splat(self.1, value));
+            least[index % 2] = intrinsic!(_mm512_min_epu32(least[index % 2], difference.0));
+        }
+        Self(intrinsic!(_mm512_min_epu32(least[0], least[1])), self.1).equal(Self::splat(self.1, 0))
+    }
+
+    #[inline(always)]
+    fn bits_in(self, bytes: &[u8]) -> u32 {
+        let words =
+            intrinsic!(_mm512_permutexvar_epi32(self.shr(5).0, Self::load_le(self.1, bytes).0));
+        u32::from(intrinsic!(_mm512_test_epi32_mask(
+            _mm512_rorv_epi32(words, self.0),
+            _mm512_set1_epi32(1)
+        )))
     }
 
     #[inline(always)]

@@ -64,7 +64,7 @@ impl Backend {
         ALL.into_iter().filter(|backend| Cpu::detect(*backend).is_some())
     }
 
-    /// Makes this the back end of the whole process. Cursors that exist keep theirs.
+    /// Makes this the back end of the whole process. Cursors that exist may keep theirs.
     ///
     /// # Errors
     /// [`Error::BackendUnavailable`] if it cannot run here.

@@ -26,6 +26,23 @@ pub(crate) trait Simd: Copy {
     fn select_in_word(self, word: u64, k: u32) -> u32 {
         word::select(word, k)
     }
+
+    /// Writes `first` plus the position of each one of `word`; the bytes after them are arbitrary.
+    /// `first` is at most 192.
+    #[inline(always)]
+    fn one_positions(self, word: u64, first: u8, out: &mut [u8; 64]) {
+        word::one_positions(word, first, out);
+    }
+
+    /// A bit for each byte that is not zero. All are below 128.
+    #[inline(always)]
+    fn flags_to_bits(self, flags: &[u8; 64]) -> u64 {
+        let (step, mut bits) = (4 * Self::Wide::LANES, 0);
+        for part in 0..64 / step {
+            bits |= Self::Wide::bytes_above(self, &flags[part * step..], 0) << (part * step);
+        }
+        bits
+    }
 }
 
 /// A vector of `u32`. Arithmetic wraps; loads and stores panic on a slice that is too short.
@@ -70,6 +87,9 @@ pub(crate) trait Wide: Lanes {
     /// Reads lane `i` from bit `i × width`.
     fn unpack(unpacker: &Self::Unpacker, bytes: &[u8; UNPACK_REACH]) -> Self;
 
+    /// Loads `LANES` bytes, one to a lane.
+    fn widen(cpu: Self::Cpu, bytes: &[u8]) -> Self;
+
     /// Deals the first of `values` out to the lanes in `mask`; the others are zero.
     fn expand(cpu: Self::Cpu, values: &[u32], mask: u32) -> Self;
     /// Moves the lanes in `mask` to the front; the rest are arbitrary.
@@ -81,6 +101,21 @@ pub(crate) trait Wide: Lanes {
     fn at_least(self, other: Self) -> u32;
     /// The lanes that equal those of `other`.
     fn equal(self, other: Self) -> u32;
+    /// The lanes that equal one of the first `LANES` values.
+    fn among(self, values: &[u32]) -> u32;
+
+    /// The lanes whose bit, modulo `32 × LANES`, is set in the first `4 × LANES` bytes.
+    #[inline(always)]
+    fn bits_in(self, bytes: &[u8]) -> u32 {
+        let (mut bits, mut found) = ([0; MAX_LANES], 0);
+        self.store(&mut bits);
+        for &bit in bits[..Self::LANES].iter().rev() {
+            let byte = bytes[..4 * Self::LANES][bit as usize / 8 % (4 * Self::LANES)];
+            found = 2 * found + u32::from(byte >> (bit % 8) & 1);
+        }
+        found
+    }
+
     /// A bit for each of the first `4 × LANES` bytes that is above `floor`. All are below 128.
     fn bytes_above(cpu: Self::Cpu, bytes: &[u8], floor: u8) -> u64;
 }

@@ -134,6 +134,13 @@ impl<Q: Quad> Wide for Pair<Q> {
     }
 
     #[inline(always)]
+    fn widen(cpu: Self::Cpu, bytes: &[u8]) -> Self {
+        let spread = Q::load(cpu, &[0x8080_8000, 0x8080_8001, 0x8080_8002, 0x8080_8003]);
+        let [low, high] = [0, 1].map(|half| u32::from_le_bytes(bytes[..8].as_chunks().0[half]));
+        Self(Q::splat(cpu, low).swizzle(spread), Q::splat(cpu, high).swizzle(spread), cpu)
+    }
+
+    #[inline(always)]
     fn expand(cpu: Self::Cpu, values: &[u32], mask: u32) -> Self {
         let (low, high) = (mask as usize % 16, mask as usize / 16 % 16);
         let rest = &values[..8][low.count_ones() as usize..];
@@ -156,7 +163,7 @@ impl<Q: Quad> Wide for Pair<Q> {
 
     #[inline(always)]
     fn positions(cpu: Self::Cpu, mask: u32) -> Self {
-        Self::load(cpu, &POSITIONS[usize::from(mask as u8)].map(u32::from))
+        Self::widen(cpu, &POSITIONS[usize::from(mask as u8)])
     }
 
     #[inline(always)]
@@ -167,6 +174,15 @@ impl<Q: Quad> Wide for Pair<Q> {
     #[inline(always)]
     fn equal(self, other: Self) -> u32 {
         self.0.equal(other.0) | self.1.equal(other.1) << 4
+    }
+
+    #[inline(always)]
+    fn among(self, values: &[u32]) -> u32 {
+        let mut equal = 0;
+        for &value in &values[..8] {
+            equal |= self.equal(Self::splat(self.2, value));
+        }
+        equal
     }
 
     #[inline(always)]

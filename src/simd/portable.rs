@@ -149,6 +149,11 @@ impl Wide for Scalars<8> {
     }
 
     #[inline(always)]
+    fn widen(_: Self::Cpu, bytes: &[u8]) -> Self {
+        Self(bytes[..8].as_chunks().0[0].map(u32::from))
+    }
+
+    #[inline(always)]
     fn expand(_: Self::Cpu, values: &[u32], mask: u32) -> Self {
         let values = &values[..8];
         let (mut lanes, mut taken) = ([0; 8], 0);
@@ -178,6 +183,15 @@ impl Wide for Scalars<8> {
     #[inline(always)]
     fn equal(self, other: Self) -> u32 {
         self.mask(other, |a, b| a == b)
+    }
+
+    #[inline(always)]
+    fn among(self, values: &[u32]) -> u32 {
+        let mut equal = Self([0; 8]);
+        for &value in &values[..8] {
+            equal = equal.or(self.zip(Self([value; 8]), |a, b| u32::from(a == b).wrapping_neg()));
+        }
+        equal.mask(equal, |lane, _| lane != 0)
     }
 
     #[inline(always)]

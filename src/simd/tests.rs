@@ -44,6 +44,8 @@ fn check_wide<V: Wide>(cpu: V::Cpu, rng: &mut StdRng) {
     let (x, y) = (V::load(cpu, &a), V::load(cpu, &b));
     assert_eq!(u64::from(x.at_least(y)), mask_of(a.iter().zip(&b).map(|(a, b)| a >= b)));
     assert_eq!(u64::from(x.equal(y)), mask_of(a.iter().zip(&b).map(|(a, b)| a == b)));
+    let reversed = Vec::from_iter(b.iter().rev().copied());
+    assert_eq!(u64::from(x.among(&reversed)), mask_of(a.iter().map(|a| b.contains(a))));
 
     let mask: u32 = rng.random();
     let chosen: Vec<usize> = (0..V::LANES).filter(|lane| mask >> lane & 1 == 1).collect();
@@ -63,6 +65,10 @@ fn check_wide<V: Wide>(cpu: V::Cpu, rng: &mut StdRng) {
         assert_eq!(lanes_of(V::unpack(&V::unpacker(cpu, width), &bytes)), expected);
     }
 
+    let is_set = a.iter().map(|a| bit(a % (32 * V::LANES as u32)) == 1);
+    assert_eq!(u64::from(x.bits_in(&bytes)), mask_of(is_set));
+    assert_eq!(lanes_of(V::widen(cpu, &bytes)), bytes.map(u32::from)[..V::LANES]);
+
     let (small, floor) = (bytes.map(|byte| byte / 2), rng.random_range(0..128));
     let above = small[..4 * V::LANES].iter().map(|&byte| byte > floor);
     assert_eq!(V::bytes_above(cpu, &small, floor), mask_of(above));
@@ -77,7 +83,11 @@ fn check<S: Simd>(simd: S) {
         check_wide::<S::Wide>(simd, &mut rng);
 
         let word = if round == 0 { u64::MAX } else { rng.random::<u64>() >> (round % 64) };
+        let (first, mut positions) = (rng.random_range(0..=192), [0; 64]);
+        simd.one_positions(word, first, &mut positions);
+        assert_eq!(simd.flags_to_bits(&std::array::from_fn(|bit| (word >> bit) as u8 & 1)), word);
         for (rank, position) in (0..64).filter(|bit| word >> bit & 1 == 1).enumerate() {
+            assert_eq!(positions[rank], first + position as u8);
             assert_eq!(simd.select_in_word(word, rank as u32), position);
         }
         assert!(simd.select_in_word(word, round) <= 64);

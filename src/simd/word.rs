@@ -18,6 +18,19 @@ pub(super) fn select(word: u64, k: u32) -> u32 {
     shift + u32::from(POSITIONS[usize::from((word >> shift) as u8)][rank_in_byte as usize])
 }
 
+/// Writes `first` plus the position of each one, eight bytes at a time.
+#[inline(always)]
+pub(super) fn one_positions(word: u64, first: u8, out: &mut [u8; 64]) {
+    let mut found = 0;
+    for index in 0..8 {
+        let byte = (word >> (8 * index)) as u8;
+        let positions = u64::from_le_bytes(POSITIONS[usize::from(byte)]);
+        let base = u64::from_le_bytes([first + 8 * index; 8]);
+        out[found..][..8].copy_from_slice(&(positions + base).to_le_bytes());
+        found += byte.count_ones() as usize;
+    }
+}
+
 /// Hints that `bytes[index]` will soon be read. The index may be out of range.
 #[inline(always)]
 #[allow(unsafe_code)]

@@ -40,6 +40,11 @@ impl<'a> SparseBitVector<&'a [u8]> {
         Some(self.one(rank, self.select_high::<true>(simd, rank)))
     }
 
+    #[inline(always)]
+    pub(crate) fn first_one(&self) -> Option<One> {
+        self.first_from(0, 0)
+    }
+
     /// The one after `one`.
     #[inline(always)]
     pub(crate) fn next_one(&self, one: One) -> Option<One> {

@@ -27,25 +27,33 @@ pub(crate) fn read_bits(bytes: &[u8], width: u32, index: usize) -> u32 {
 /// Packed values, read a vector at a time.
 pub(crate) struct Unpacked<'a, V: Wide> {
     unpacker: V::Unpacker,
+    /// At least `vectors × stride + UNPACK_REACH` of them.
     bytes: &'a [u8],
     stride: usize,
+    vectors: usize,
 }
 
 impl<'a, V: Wide> Unpacked<'a, V> {
-    /// The width is at most [`MAX_UNPACK_WIDTH`].
+    /// Up to 128 values, a multiple of the lanes, of a width of at most [`MAX_UNPACK_WIDTH`].
+    ///
+    /// # Panics
+    /// Unless [`UNPACK_REACH`] bytes follow them.
     #[inline(always)]
-    pub(crate) fn new(cpu: V::Cpu, bytes: &'a [u8], width: u32) -> Self {
-        Self { unpacker: V::unpacker(cpu, width), bytes, stride: V::LANES / 8 * width as usize }
+    pub(crate) fn new(cpu: V::Cpu, bytes: &'a [u8], width: u32, count: usize) -> Self {
+        let (stride, vectors) = (V::LANES / 8 * (width % 32) as usize, count.min(128) / V::LANES);
+        let bytes = &bytes[..vectors * stride + UNPACK_REACH];
+        Self { unpacker: V::unpacker(cpu, width), bytes, stride, vectors }
     }
 
     /// The vector that starts with value `index × LANES`.
-    ///
-    /// # Panics
-    /// Unless [`UNPACK_REACH`] bytes follow its start.
     #[inline(always)]
+    #[allow(unsafe_code)]
     pub(crate) fn vector(&self, index: usize) -> V {
-        let start = index * self.stride;
-        V::unpack(&self.unpacker, &self.bytes[start..start + UNPACK_REACH].as_chunks().0[0])
+        assert!(index < self.vectors);
+        // SAFETY: `new` made sure of `UNPACK_REACH` bytes after the start of every vector. The
+        // compiler cannot see that, and its checks would split the kernels into single steps.
+        let window = unsafe { &*self.bytes.as_ptr().add(index * self.stride).cast() };
+        V::unpack(&self.unpacker, window)
     }
 }
 

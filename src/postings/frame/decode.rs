@@ -69,8 +69,8 @@ pub(in crate::postings) fn decode<S: Simd, const SUM: bool>(
         return decode_scalar::<SUM>(*frame, body, before, out);
     }
     let lows_end = frame.lows_start + packed_len(BLOCK_LEN, frame.width);
-    let highs_end = frame.highs_start
-        + packed_len(frame.patches.next_multiple_of(HIGHS_STEP), frame.high_width);
+    let high_count = frame.patches.next_multiple_of(HIGHS_STEP).min(BLOCK_LEN);
+    let highs_end = frame.highs_start + packed_len(high_count, frame.high_width);
     let padded;
     let body = if body.len() >= lows_end.max(highs_end) + UNPACK_REACH {
         body
@@ -79,7 +79,7 @@ pub(in crate::postings) fn decode<S: Simd, const SUM: bool>(
         &padded
     };
 
-    let lows = Unpacked::<S::Wide>::new(simd, &body[frame.lows_start..], frame.width);
+    let lows = Unpacked::<S::Wide>::new(simd, &body[frame.lows_start..], frame.width, BLOCK_LEN);
     let mut sums = Sums::<S::Wide, SUM>::new(simd, before);
     let lanes = S::Wide::LANES;
     if frame.patches == 0 {
@@ -89,9 +89,10 @@ pub(in crate::postings) fn decode<S: Simd, const SUM: bool>(
         return;
     }
 
-    let packed_highs = Unpacked::<S::Wide>::new(simd, &body[frame.highs_start..], frame.high_width);
+    let packed_highs =
+        Unpacked::<S::Wide>::new(simd, &body[frame.highs_start..], frame.high_width, high_count);
     let mut highs = [0; BLOCK_LEN + MAX_LANES];
-    for step in 0..frame.patches.div_ceil(HIGHS_STEP).min(BLOCK_LEN / HIGHS_STEP) {
+    for step in 0..high_count / HIGHS_STEP {
         for part in 0..HIGHS_STEP / lanes {
             let index = step * HIGHS_STEP / lanes + part;
             packed_highs.vector(index).shl(frame.width).store(&mut highs[index * lanes..]);

@@ -10,33 +10,47 @@ pub(in crate::postings) fn write(values: &Values, count: usize, out: &mut Vec<u8
     if count <= MAX_VARINTS {
         return values[..count].iter().for_each(|&value| varint::write(value.into(), out));
     }
+    let start = out.len();
+    out.push(0);
+    out[start] = write_body(values, count, out);
+}
+
+/// Appends the smallest body, and returns its header.
+pub(in crate::postings) fn write_body(values: &Values, count: usize, out: &mut Vec<u8>) -> u8 {
     dispatch!(|simd| {
-        let plan = Plan::smallest(simd, values, count, 0);
-        out.push(plan.header());
+        let plan = Plan::smallest(simd, values, count);
         plan.write_body(simd, values, out);
-    });
+        plan.header()
+    })
+}
+
+/// About the size of the smallest body, at a fraction of the cost of planning it: each value that is
+/// not zero takes its own bits, and about two more in patches and in bits that go unused.
+#[inline(always)]
+pub(in crate::postings) fn estimate_len(values: &Values) -> usize {
+    let mut bits = 0;
+    for &value in values {
+        // A float's exponent is the bit length, or one more after rounding.
+        bits += ((value as i32 as f32).to_bits() >> 23).saturating_sub(124);
+    }
+    bits.div_ceil(8) as usize
 }
 
 /// How to write a frame.
 #[derive(Clone, Copy)]
-pub(in crate::postings) struct Plan {
+struct Plan {
     count: usize,
     width: u32,
     high_width: u32,
     patched: u128,
     /// The size of the body.
-    pub len: usize,
+    len: usize,
 }
 
 impl Plan {
-    /// The plan with the fewest bytes. Patches must save more than `min_saving` of them.
+    /// The plan with the fewest bytes.
     #[inline(always)]
-    pub(in crate::postings) fn smallest<S: Simd>(
-        simd: S,
-        values: &Values,
-        count: usize,
-        min_saving: usize,
-    ) -> Self {
+    fn smallest<S: Simd>(simd: S, values: &Values, count: usize) -> Self {
         let (mut lengths, mut all_bits) = ([0; BLOCK_LEN], 0);
         for (length, &value) in lengths.iter_mut().zip(values) {
             *length = bit_length(value);
@@ -46,7 +60,7 @@ impl Plan {
         let unpatched = packed_len(count, widest);
 
         // Keyed by size and then by the bits dropped, so that `min` picks without a branch.
-        let mut best = unpatched.saturating_sub(min_saving) << 8;
+        let mut best = unpatched << 8;
         for width in (0..widest).rev() {
             let patches = longer_than(simd, &lengths, width).count_ones() as usize;
             let len = patched_len(count, width, patches, widest - width);
@@ -63,7 +77,7 @@ impl Plan {
     }
 
     #[inline(always)]
-    pub(in crate::postings) fn header(&self) -> u8 {
+    fn header(&self) -> u8 {
         let kind = match self.patched.count_ones() as usize {
             0 => PACKED,
             patches if is_listed(self.count, patches) => LISTED,
@@ -73,12 +87,7 @@ impl Plan {
     }
 
     #[inline(always)]
-    pub(in crate::postings) fn write_body<S: Simd>(
-        &self,
-        simd: S,
-        values: &Values,
-        out: &mut Vec<u8>,
-    ) {
+    fn write_body<S: Simd>(&self, simd: S, values: &Values, out: &mut Vec<u8>) {
         let start = out.len();
         out.resize(start + self.len + PACK_SLACK, 0);
         let body = &mut out[start..];

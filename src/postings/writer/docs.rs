@@ -1,7 +1,8 @@
 //! Encoding blocks of docs, and the index over them.
 
 use crate::bit_vector::SparseShape;
-use crate::postings::frame::{self, BITMAP, Plan, Values};
+use crate::postings::elias_fano::EliasFano;
+use crate::postings::frame::{self, BITMAP, Values};
 use crate::postings::layout::{width_of, write_table};
 use crate::postings::{BLOCK_LEN, DocId, bitmap};
 use crate::simd::{Simd, dispatch};
@@ -19,20 +20,25 @@ pub enum Favor {
     Speed,
 }
 
+/// A nearly full bitmap is this small, and far faster than the few bytes of patches it replaces.
+const SMALL_BITMAP: usize = 32;
+
 impl Favor {
-    /// The largest bitmap to prefer to a frame of this many bytes.
-    fn bitmap_budget(self, frame_len: usize) -> usize {
+    /// The largest Elias–Fano block to prefer to a frame of about this many bytes.
+    fn elias_fano_budget(self, len: usize) -> usize {
         match self {
-            Self::Size => frame_len + frame_len / 2,
-            Self::Speed => 4 * frame_len + 16,
+            Self::Size => 3 * len,
+            Self::Speed => 4 * len + 16,
         }
     }
 
-    /// The bytes that patches must save to be worth decoding.
-    fn min_patch_saving(self) -> usize {
+    /// The largest bitmap to prefer to a block of this many bytes.
+    fn bitmap_budget(self, len: usize) -> usize {
         match self {
-            Self::Size => 2,
-            Self::Speed => 32,
+            // A solid run takes no bytes at all.
+            Self::Size if len == 0 => 0,
+            Self::Size => (8 * len / 5).max(SMALL_BITMAP),
+            Self::Speed => (4 * len).max(SMALL_BITMAP),
         }
     }
 }
@@ -47,6 +53,8 @@ pub(super) struct DocsEncoder {
     /// From the start of the block before to the start of each.
     strides: Vec<u16>,
     last_start: usize,
+    /// Scratch space for a bitmap.
+    flags: Vec<u8>,
 }
 
 /// The state before a block was pushed.
@@ -64,24 +72,32 @@ impl DocsEncoder {
 
     /// Encodes from 1 to 128 docs that follow those so far.
     pub(super) fn push_block(&mut self, docs: &[DocId]) {
-        dispatch!(move |simd| self.encode(simd, docs));
+        dispatch!(move |simd| match docs.first_chunk::<BLOCK_LEN>() {
+            // Compiled apart, so that its loops have no remainders.
+            Some(full) => self.encode(simd, full),
+            None => self.encode(simd, docs),
+        });
     }
 
     #[inline(always)]
     fn encode<S: Simd>(&mut self, simd: S, docs: &[DocId]) {
         let first = self.last_docs.last().map_or(0, |last| last + 1);
         let last = docs[docs.len() - 1];
-        let gaps = gaps(first, docs);
-        let plan = Plan::smallest(simd, &gaps, docs.len(), self.favor.min_patch_saving());
+        let frame_len = frame::estimate_len(&gaps(first, docs));
+        let elias_fano = EliasFano::smallest(first, last, docs.len())
+            .filter(|block| block.len() <= self.favor.elias_fano_budget(frame_len));
+        let len = elias_fano.map_or(frame_len, |block| block.len());
 
         let mut start = self.bodies.len();
-        if bitmap::byte_len(first, last) <= self.favor.bitmap_budget(plan.len) {
+        if bitmap::byte_len(first, last) <= self.favor.bitmap_budget(len) {
             start -= usize::from(self.headers.last() == Some(&BITMAP) && !first.is_multiple_of(8));
-            self.write_bitmap(start, first, docs);
+            self.write_bitmap(simd, start, first, docs);
             self.headers.push(BITMAP);
+        } else if let Some(block) = elias_fano {
+            block.write(simd, docs, &mut self.bodies);
+            self.headers.push(block.header());
         } else {
-            plan.write_body(simd, &gaps, &mut self.bodies);
-            self.headers.push(plan.header());
+            self.headers.push(frame::write_body(&gaps(first, docs), docs.len(), &mut self.bodies));
         }
         self.last_docs.push(last);
         self.strides.push((start - self.last_start) as u16);
@@ -89,17 +105,20 @@ impl DocsEncoder {
     }
 
     #[inline(always)]
-    fn write_bitmap(&mut self, start: usize, first: DocId, docs: &[DocId]) {
+    fn write_bitmap<S: Simd>(&mut self, simd: S, start: usize, first: DocId, docs: &[DocId]) {
         let len = bitmap::byte_len(first, docs[docs.len() - 1]);
-        self.bodies.resize(start + len + 8, 0);
-        let words = self.bodies[start..].as_chunks_mut().0;
-        // Each word is built in a register and stored again and again, so no doc waits on a load.
-        let (mut index, mut word) = (0, u64::from_le_bytes(words[0]));
+        // A byte for each bit, so that no store waits for the one before it.
+        self.flags.clear();
+        self.flags.resize(64 * len.div_ceil(8), 0);
+        let flags = &mut self.flags[..];
         for doc in docs {
-            let bit = (doc - (first & !7)) as usize;
-            word = std::hint::select_unpredictable(bit / 64 == index, word, 0) | 1 << (bit % 64);
-            index = bit / 64;
-            words[index] = word.to_le_bytes();
+            flags[(doc - (first & !7)) as usize] = 1;
+        }
+        self.bodies.resize(start + len + 8, 0);
+        for (word, flags) in
+            self.bodies[start..].as_chunks_mut().0.iter_mut().zip(flags.as_chunks().0)
+        {
+            *word = (u64::from_le_bytes(*word) | simd.flags_to_bits(flags)).to_le_bytes();
         }
         self.bodies.truncate(start + len);
     }

@@ -10,7 +10,7 @@ use docs::DocsEncoder;
 pub use docs::Favor;
 use streams::StreamsEncoder;
 
-use super::blocks::rises_from;
+use super::buffer::rises_from;
 use super::layout::{self, Sizes};
 use super::{BLOCK_LEN, DocId, MAX_POSITIONS_PER_DOC, Record, TERMINATED};
 use crate::error::{Error, Result};
