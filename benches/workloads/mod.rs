@@ -107,8 +107,10 @@ impl Lists {
     fn advance(&self) -> u64 {
         let mut sum = 0;
         for mut cursor in self.encoded.iter().map(PostingList::cursor) {
-            while let doc @ ..TERMINATED = cursor.advance() {
+            let mut doc = cursor.doc();
+            while doc != TERMINATED {
                 sum += u64::from(doc);
+                doc = cursor.advance();
             }
         }
         sum

@@ -160,7 +160,8 @@ fn traits_see_values_and_not_widths() {
     assert_eq!(narrow, ConstFixedVec::<i32, 7>::try_from(&[-1, 2][..]).unwrap());
     assert_eq!(hasher.hash_one(&narrow), hasher.hash_one(&wide));
     assert_ne!(narrow, [-1, 2, 0]);
-    assert!(narrow < FixedVec::from([0]) && narrow > FixedVec::from([-1]));
+    let (above, below) = (FixedVec::from([0]), FixedVec::from([-1]));
+    assert!(narrow < above && narrow > below);
     assert_eq!(format!("{narrow:?} {:?}", narrow.slice(1..).unwrap()), "[-1, 2] [2]");
     assert_eq!(HashSet::from([narrow, wide, FixedVec::new()]).len(), 2);
 }
