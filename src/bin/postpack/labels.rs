@@ -3,10 +3,12 @@
 //! Names are the store's own. Files and lines are a section of runs, in each of which docs and
 //! lines count up together, so that a file with no blank line costs one run.
 
+use std::path::Path;
+
 use anyhow::{Context, Result};
 use postpack::{DocId, OwnedBytes, Store, StoreWriter};
 
-use crate::strings::Strings;
+use crate::names::Names;
 
 const SECTION: &str = "postpack.lines";
 const RUN_LEN: usize = 16;
@@ -55,22 +57,25 @@ impl Run {
 }
 
 /// Gathers the labels of docs, in order.
-#[derive(Default)]
 pub struct LabelsBuilder {
     doc_count: u32,
     /// Ends at the last doc that has a name.
-    names: Strings,
+    names: Names,
     files: Vec<String>,
     runs: Vec<Run>,
 }
 
 impl LabelsBuilder {
+    /// Names wait in `folder`.
+    pub fn new(folder: &Path) -> Self {
+        Self { doc_count: 0, names: Names::new(folder), files: Vec::new(), runs: Vec::new() }
+    }
+
     pub fn push_name(&mut self, name: &[u8]) -> Result<()> {
         let doc = self.take_docs(1)?;
         self.end_run(doc);
-        self.names.pad_to(doc as usize);
-        self.names.push(name);
-        Ok(())
+        self.names.pad_to(doc)?;
+        self.names.push(name)
     }
 
     pub fn push_line(&mut self, file: &str, line: u64) -> Result<()> {
@@ -112,13 +117,13 @@ impl LabelsBuilder {
     }
 
     pub fn memory(&self) -> usize {
-        self.names.memory() + size_of_val(&self.runs[..])
+        size_of_val(&self.runs[..])
     }
 
     pub fn write_to(mut self, out: &mut StoreWriter) -> Result<()> {
-        if self.names.len() > 0 {
-            self.names.pad_to(self.doc_count as usize);
-            out.set_doc_names(self.names.iter())?;
+        if !self.names.is_empty() {
+            self.names.pad_to(self.doc_count)?;
+            self.names.write_to(out)?;
         }
         if !self.runs.is_empty() {
             let mut section =

@@ -9,6 +9,7 @@ mod inspect;
 mod invert;
 mod labels;
 mod merge;
+mod names;
 mod output;
 mod provenance;
 mod search;

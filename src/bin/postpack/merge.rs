@@ -20,7 +20,8 @@ pub fn run(args: &MergeArgs) -> Result<()> {
     // A merge carries names by itself when every store has them.
     let named = stores.iter().filter(|store| store.has_doc_names()).count();
     let with_names = 0 < named && named < stores.len();
-    let (mut merger, mut labels) = (Merger::new(), LabelsBuilder::default());
+    let (mut merger, mut labels) =
+        (Merger::new(), LabelsBuilder::new(output::folder_of(&args.output)));
     for (store, path) in stores.iter().zip(&args.stores) {
         let name = || path.display().to_string();
         merger.add(store).with_context(name)?;

@@ -12,11 +12,6 @@ impl Strings {
         self.ends.push(self.bytes.len());
     }
 
-    /// Adds empty strings until there are `len`.
-    pub fn pad_to(&mut self, len: usize) {
-        self.ends.resize(len.max(self.len()), self.bytes.len());
-    }
-
     pub fn len(&self) -> usize {
         self.ends.len()
     }
@@ -28,9 +23,5 @@ impl Strings {
 
     pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
         (0..self.len()).map(|index| self.get(index))
-    }
-
-    pub fn memory(&self) -> usize {
-        self.bytes.len() + size_of_val(&self.ends[..])
     }
 }

@@ -11,6 +11,7 @@ use postpack::{DocCursor, PostingList, PostingWriter, Record, StoreWriter, TERMI
 use super::walk::Item;
 use crate::args::IndexArgs;
 use crate::input::{Source, has_extension};
+use crate::names::Names;
 use crate::output::{Guard, folder_of, with_suffix};
 use crate::provenance;
 use crate::strings::Strings;
@@ -24,11 +25,11 @@ pub fn index_ciff(mut item: Item, args: &IndexArgs, out: &mut StoreWriter) -> Re
         while let Some(list) = reader.read_list()? {
             lists.add(&list)?;
         }
-        let (names, lengths) = read_documents(|| reader.read_document())?;
-        out.set_doc_names(names.iter())?;
+        let (names, lengths) = read_documents(args, || reader.read_document())?;
         out.set_doc_lengths(&lengths)?;
         provenance::keep_ciff_header(reader.header(), out)?;
-        lists.write_to(&lengths, out)
+        lists.write_to(&lengths, out)?;
+        names.write_to(out)
     };
     import().with_context(|| item.name())
 }
@@ -65,33 +66,45 @@ pub fn index_pisa(
         while let Some(list) = reader.read_list()? {
             lists.add(&list)?;
         }
-        let (names, lengths) = read_documents(|| reader.read_document())?;
-        for (path, lines) in [(&terms, &lists.terms), (&documents, &names)] {
-            path.iter().for_each(|path| warn_of_odd_lines(path, lines));
-        }
+        let mut check = LineCheck::new(terms.as_deref());
+        lists.terms.iter().for_each(|term| check.line(term));
+        let mut check = LineCheck::new(documents.as_deref());
+        let (names, lengths) = read_documents(args, || {
+            Ok(reader.read_document()?.inspect(|document| check.line(&document.name)))
+        })?;
         out.set_doc_count(reader.doc_count())?;
-        if has_names {
-            out.set_doc_names(names.iter())?;
-        }
         if has_sizes {
             out.set_doc_lengths(&lengths)?;
         }
-        lists.write_to(&lengths, out)
+        lists.write_to(&lengths, out)?;
+        if has_names { names.write_to(out) } else { Ok(()) }
     };
     import().with_context(|| item.name())
 }
 
 /// Terms and names are kept as they are, so that they can be exported again. An editor's traces
 /// would then keep a search from finding them.
-fn warn_of_odd_lines(path: &Path, lines: &Strings) {
-    let oddity = |line: &[u8]| match str::from_utf8(line) {
-        Err(_) => Some("bytes that are not UTF-8 are kept as they are; --encoding converts them"),
-        Ok(text) => (text.trim() != text).then_some("spaces around a line are kept as part of it"),
-    };
-    if let Some((oddity, line)) =
-        lines.iter().zip(1u64..).find_map(|(text, n)| Some((oddity(text)?, n)))
-    {
-        terminal::warn(format_args!("{}:{line}: {oddity}", path.display()));
+struct LineCheck<'a> {
+    /// The file, until it has had its one warning.
+    path: Option<&'a Path>,
+    number: u64,
+}
+
+impl<'a> LineCheck<'a> {
+    fn new(path: Option<&'a Path>) -> Self {
+        Self { path, number: 0 }
+    }
+
+    fn line(&mut self, line: &[u8]) {
+        self.number += 1;
+        let oddity = match str::from_utf8(line) {
+            Err(_) => "bytes that are not UTF-8 are kept as they are; --encoding converts them",
+            Ok(text) if text.trim() != text => "spaces around a line are kept as part of it",
+            Ok(_) => return,
+        };
+        if let Some(path) = self.path.take() {
+            terminal::warn(format_args!("{}:{}: {oddity}", path.display(), self.number));
+        }
     }
 }
 
@@ -111,11 +124,12 @@ fn input(source: Source) -> Input<Source> {
 }
 
 fn read_documents(
+    args: &IndexArgs,
     mut read: impl FnMut() -> postpack::Result<Option<Document>>,
-) -> Result<(Strings, Vec<u32>)> {
-    let (mut names, mut lengths) = (Strings::default(), Vec::new());
+) -> Result<(Names, Vec<u32>)> {
+    let (mut names, mut lengths) = (Names::new(folder_of(&args.output)), Vec::new());
     while let Some(document) = read()? {
-        names.push(&document.name);
+        names.push(&document.name)?;
         lengths.push(document.len);
     }
     Ok((names, lengths))

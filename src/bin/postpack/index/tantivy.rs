@@ -8,7 +8,8 @@ use tantivy::schema::{Field, IndexRecordOption, Schema, Type, Value};
 use tantivy::{DocAddress, Index, ReloadPolicy, Searcher, TantivyDocument};
 
 use crate::args::IndexArgs;
-use crate::strings::Strings;
+use crate::names::Names;
+use crate::output::folder_of;
 use crate::terminal::{self, excerpt};
 
 pub fn index(folder: &Path, args: &IndexArgs, out: &mut StoreWriter) -> Result<()> {
@@ -33,7 +34,7 @@ fn copy(folder: &Path, args: &IndexArgs, out: &mut StoreWriter) -> Result<()> {
     if let Some(name) = &args.name_field {
         let stored = schema.get_field(name).ok().filter(|&f| schema.get_field_entry(f).is_stored());
         let stored = stored.with_context(|| format!("it has no stored field {}", excerpt(name)))?;
-        out.set_doc_names(read_names(&searcher, stored)?.iter())?;
+        read_names(&searcher, stored, folder_of(&args.output))?.write_to(out)?;
     }
     Ok(postpack::tantivy::write_index(&searcher, field, out)?)
 }
@@ -52,8 +53,8 @@ fn choose_field(schema: &Schema, name: Option<&str>) -> Result<Field> {
 }
 
 /// Each live doc's first value of `field`, if that is text or a whole number.
-fn read_names(searcher: &Searcher, field: Field) -> Result<Strings> {
-    let mut names = Strings::default();
+fn read_names(searcher: &Searcher, field: Field, folder: &Path) -> Result<Names> {
+    let mut names = Names::new(folder);
     for (reader, segment) in searcher.segment_readers().iter().zip(0..) {
         for doc in reader.doc_ids_alive() {
             let document: TantivyDocument = searcher.doc(DocAddress::new(segment, doc))?;
@@ -61,7 +62,7 @@ fn read_names(searcher: &Searcher, field: Field) -> Result<Strings> {
                 let number = value.as_u64().map(i128::from).or(value.as_i64().map(i128::from));
                 value.as_str().map(String::from).or(number.map(|number| number.to_string()))
             });
-            names.push(name.unwrap_or_default().as_bytes());
+            names.push(name.unwrap_or_default().as_bytes())?;
         }
     }
     Ok(names)

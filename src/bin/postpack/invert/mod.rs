@@ -70,7 +70,7 @@ pub fn invert(
             settings,
             sender,
             batch: Batch::default(),
-            labels: LabelsBuilder::default(),
+            labels: LabelsBuilder::new(settings.folder),
         };
         let outcome = read(&mut documents).and_then(|()| documents.send());
         let Documents { labels, sender, .. } = documents;
@@ -87,9 +87,11 @@ pub fn invert(
     }
     let lengths = lengths.into_inner().expect("no worker has panicked");
     out.set_doc_lengths(&lengths)?;
-    labels.write_to(out)?;
     let spills: Vec<Spill> = workers.into_iter().map(|worker| worker.spill).collect();
-    pack::write_lists(&spills, &lengths, settings, out)
+    pack::write_lists(&spills, &lengths, settings, out)?;
+    // The store holds names in memory, so they come when all else has been freed.
+    drop(lengths);
+    labels.write_to(out)
 }
 
 fn join<T>(thread: ScopedJoinHandle<T>) -> T {
