@@ -27,6 +27,17 @@ fn inspect_accounts_for_every_byte_and_posting() {
 }
 
 #[test]
+fn inspect_spells_block_kinds_as_documented() {
+    let folder = Folder::new();
+    folder.write("text", as_text(&random_documents(3000, 300.0))).ok("index text -o s");
+    let report = folder.json("inspect s");
+    let kinds: Vec<_> = report["blocks"].as_array().unwrap().iter().map(|b| &b["kind"]).collect();
+    let documented = ["packed", "patched", "elias-fano", "bitmap", "varint"];
+    assert!(kinds.iter().all(|&kind| documented.iter().any(|name| kind == name)), "{kinds:?}");
+    assert!(kinds.iter().any(|&kind| kind == "elias-fano"), "{kinds:?}");
+}
+
+#[test]
 fn a_store_that_cannot_be_trusted_is_named() {
     let folder = Folder::with_fable();
     assert_contains(&folder.ok("verify s").out, "s: ok, 4 docs, 10 terms");

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use anyhow::{Context, Result};
-use postpack::{Backend, BlockInfo, OwnedBytes, PostingList, Record, Store};
+use postpack::{Backend, BlockInfo, BlockKind, OwnedBytes, PostingList, Record, Store};
 use serde::Serialize;
 
 use crate::args::InspectArgs;
@@ -106,11 +106,11 @@ impl StoreReport {
         writeln!(out, "bits per doc  {:.2}", self.bits_per_doc)?;
         writeln!(out, "back end      {}", self.backend)?;
         print_sections(&self.sections, out)?;
-        writeln!(out, "\nkind     width      blocks         docs        bytes")?;
+        writeln!(out, "\nkind       width      blocks         docs        bytes")?;
         let most = self.blocks.iter().map(|group| group.blocks).max().unwrap_or(1);
         self.blocks.iter().try_for_each(|BlockGroup { kind, width, blocks, docs, bytes }| {
             let bar = "#".repeat((blocks * 24).div_ceil(most) as usize);
-            writeln!(out, "{kind:<8} {width:>5} {blocks:>11} {docs:>12} {bytes:>12}  {bar}")
+            writeln!(out, "{kind:<10} {width:>5} {blocks:>11} {docs:>12} {bytes:>12}  {bar}")
         })
     }
 }
@@ -139,7 +139,10 @@ struct Block {
 impl From<BlockInfo> for Block {
     fn from(block: BlockInfo) -> Self {
         Self {
-            kind: format!("{:?}", block.kind).to_lowercase(),
+            kind: match block.kind {
+                BlockKind::EliasFano => "elias-fano".into(),
+                kind => format!("{kind:?}").to_lowercase(),
+            },
             width: block.width as u64,
             exceptions: block.exceptions as u64,
             docs: block.len as u64,
@@ -173,10 +176,10 @@ impl TermReport {
         writeln!(out, "bytes         {}", self.bytes)?;
         writeln!(out, "bits per doc  {:.2}", self.bits_per_doc)?;
         print_sections(&self.sections, out)?;
-        writeln!(out, "\n   block  kind     width  exceptions  docs    last doc  bytes")?;
+        writeln!(out, "\n   block  kind       width  exceptions  docs    last doc  bytes")?;
         self.blocks.iter().enumerate().try_for_each(|(index, block)| {
             let Block { kind, width, exceptions, docs, last_doc, bytes } = block;
-            write!(out, "{index:>8}  {kind:<8} {width:>5} {exceptions:>11} ")?;
+            write!(out, "{index:>8}  {kind:<10} {width:>5} {exceptions:>11} ")?;
             writeln!(out, "{docs:>5} {last_doc:>11} {bytes:>6}")
         })
     }
