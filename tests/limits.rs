@@ -61,7 +61,7 @@ fn a_vector_larger_than_the_address_space() {
 #[test]
 fn a_list_that_claims_four_gibibytes_more() {
     let mut writer = PostingWriter::new();
-    (0..129).try_for_each(|doc| writer.push(doc * 100)).unwrap();
+    (0..129).try_for_each(|doc| writer.push(doc * 20)).unwrap();
     let bytes = writer.finish();
     // The header's last field is the size of the blocks, as a varint.
     let (header, rest) = bytes.split_at(PostingList::open(&bytes).unwrap().stream_sizes().header);

@@ -9,7 +9,7 @@ const GROUP_LEN: usize = 16;
 const GROUPS: usize = BLOCK_LEN / GROUP_LEN;
 
 /// Room for a block, and for two vectors stored at its very end.
-pub(super) const SLOTS: usize = BLOCK_LEN + 2 * MAX_LANES;
+pub(crate) const SLOTS: usize = BLOCK_LEN + 2 * MAX_LANES;
 pub(crate) type Slots = [DocId; SLOTS];
 
 /// From 1 to 128 rising ids, one of which is the current doc.
@@ -78,6 +78,13 @@ impl DocBuffer {
         debug_assert_eq!(self.index, 0);
         self.index = 0;
         doc
+    }
+
+    /// Moves on by `count` ids, or to the last.
+    #[inline(always)]
+    pub(super) fn skip(&mut self, count: usize) -> DocId {
+        self.index = (self.index + count).min(self.len - 1);
+        self.doc()
     }
 
     /// Holds `doc` alone.

@@ -4,10 +4,8 @@
 //! shortest doc seldom go together, so that one pair is a loose bound. A block therefore keeps a few
 //! *corners*, such that each doc is no more frequent and no shorter than one of them.
 
-use std::array::from_fn;
-
 use super::blocks::Blocks;
-use super::layout::{CORNERS, Layout};
+use super::layout::{CORNERS, Layout, Table};
 use super::{DocId, TERMINATED, varint};
 use crate::bit_vector::One;
 use crate::simd::dispatch;
@@ -39,14 +37,16 @@ impl BlockMax {
     /// Reads those of a block. The entry after the last block covers the whole list.
     #[inline]
     pub(super) fn read(layout: &Layout, bytes: &[u8], block: usize) -> Self {
-        let tables = [layout.max_freqs, layout.min_lens];
-        let corners = from_fn(|corner| {
-            let [freq, doc_len] = tables.map(|table| match layout.blocks {
-                ..=1 => varint::read(bytes, &mut { table.start }).unwrap_or(0),
-                blocks => table.get(bytes, (blocks + 1) * CORNERS, block * CORNERS + corner) as u32,
-            });
-            Corner { freq, doc_len }
-        });
+        if layout.blocks <= 1 {
+            let read = |table: Table| varint::read(bytes, &mut { table.start }).unwrap_or(0);
+            let corner = Corner { freq: read(layout.max_freqs), doc_len: read(layout.min_lens) };
+            return Self { corners: [corner; CORNERS] };
+        }
+        let (len, mut corners) = ((layout.blocks + 1) * CORNERS, [Corner::default(); CORNERS]);
+        for (index, corner) in (block * CORNERS..).zip(&mut corners) {
+            corner.freq = layout.max_freqs.get(bytes, len, index) as u32;
+            corner.doc_len = layout.min_lens.get(bytes, len, index) as u32;
+        }
         Self { corners }
     }
 

@@ -45,7 +45,7 @@ mod validate;
 mod writer;
 
 pub(crate) use appender::Appender;
-pub(crate) use buffer::{DocBuffer, Slots, spread_word};
+pub(crate) use buffer::{DocBuffer, SLOTS, Slots, spread_word};
 pub use cursor::Cursor;
 pub use doc_cursor::{DocCursor, Keep};
 pub(crate) use doc_cursor::{forward_doc_cursor, retain_by_seeking, window_end};

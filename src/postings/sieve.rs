@@ -14,7 +14,7 @@ const MANY: usize = 16;
 pub(super) struct Sieve<'a> {
     ids: &'a [DocId],
     /// The first that is not settled.
-    next: usize,
+    pub next: usize,
     pub found: u64,
 }
 
@@ -70,6 +70,7 @@ impl<'a> Sieve<'a> {
             self.next += lanes * usize::from(last_id <= last_doc);
             at += lanes * usize::from(last_doc <= last_id);
         }
+        self.next = self.next.min(self.ids.len());
         if self.next < self.ids.len() {
             // The block has ended within this vector of ids.
             let start = self.next.min(last_vector);

@@ -1,8 +1,10 @@
 //! Reading frequencies and positions, a block at a time and only when asked.
 
-use super::BLOCK_LEN;
 use super::blocks::Blocks;
+use super::buffer::{DocBuffer, Slots};
 use super::frame::{self, Values};
+use super::{BLOCK_LEN, DocId};
+use crate::simd::{Lanes, Simd, Wide, dispatch};
 
 const NONE: usize = usize::MAX;
 
@@ -46,6 +48,44 @@ impl Freqs {
     pub(super) fn total_of(&self, count: usize) -> u32 {
         let total = self.totals[count.wrapping_sub(1) % BLOCK_LEN];
         if count == 0 { 0 } else { total }
+    }
+
+    /// Copies out those of a block's docs from the current one to `last` whose frequency is `least`
+    /// or more, and their frequencies, and counts them.
+    pub(super) fn frequent(
+        &self,
+        buffer: &DocBuffer,
+        last: DocId,
+        least: u32,
+        out: [&mut Slots; 2],
+    ) -> usize {
+        dispatch!(move |simd| self.select(simd, buffer, last, least, out))
+    }
+
+    #[inline(always)]
+    fn select<S: Simd>(
+        &self,
+        simd: S,
+        buffer: &DocBuffer,
+        last: DocId,
+        least: u32,
+        out: [&mut Slots; 2],
+    ) -> usize {
+        let (first, last) = (S::Wide::splat(simd, buffer.doc()), S::Wide::splat(simd, last));
+        let (least, mut before) = (S::Wide::splat(simd, least), S::Wide::splat(simd, 0));
+        let mut len = 0;
+        for start in (0..BLOCK_LEN).step_by(S::Wide::LANES) {
+            let (docs, totals) = (
+                S::Wide::load(simd, &buffer.sealed()[start..]),
+                S::Wide::load(simd, &self.totals[start..]),
+            );
+            let freqs = totals.sub(totals.shift_in(before));
+            let chosen = freqs.at_least(least) & docs.at_least(first) & last.at_least(docs);
+            docs.compress(chosen).store(&mut out[0][len..]);
+            freqs.compress(chosen).store(&mut out[1][len..]);
+            (before, len) = (totals, len + chosen.count_ones() as usize);
+        }
+        len
     }
 
     #[inline(always)]

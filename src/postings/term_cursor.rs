@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::blocks::Blocks;
+use super::buffer::Slots;
 use super::cursor::Cursor;
 use super::doc_cursor::{DocCursor, forward_doc_cursor};
 use super::layout::Layout;
@@ -68,13 +69,14 @@ impl<B: AsRef<[u8]>> TermCursor<B> {
     #[inline]
     pub fn positions(&mut self, out: &mut Vec<u32>) {
         out.clear();
-        if self.record() < Record::Positions
-            || self.freq() as usize > MAX_POSITIONS_PER_DOC
-            || self.doc() == TERMINATED
-        {
+        if self.record() < Record::Positions || self.doc() == TERMINATED {
             return;
         }
         let (index, mut position) = (self.docs.walk.buffer.index(), 0u32);
+        self.freqs.need(blocks_of(&self.docs), self.docs.walk.block_index());
+        if self.freqs.get(index) as usize > MAX_POSITIONS_PER_DOC {
+            return;
+        }
         // Damage leaves the positions that came before it, which is as good an answer as any.
         let _ = self.positions.read(blocks_of(&self.docs), &self.freqs, index, |gaps| {
             out.extend(gaps.iter().map(|&gap| {
@@ -82,6 +84,36 @@ impl<B: AsRef<[u8]>> TermCursor<B> {
                 position
             }));
         });
+    }
+
+    /// The current doc and those after it in its block.
+    #[inline]
+    pub(crate) fn rest_of_block(&self) -> &[DocId] {
+        self.docs.walk.buffer.rest()
+    }
+
+    /// Moves on by `count` docs, which leaves it in the same block.
+    #[inline]
+    pub(crate) fn skip_in_block(&mut self, count: usize) -> DocId {
+        self.docs.walk.buffer.skip(count)
+    }
+
+    /// Tests up to 64 rising ids against the current block, without moving. Returns how many of
+    /// them the block reaches, and a bit for each that it holds. The cursor must not be exhausted.
+    #[inline]
+    pub(crate) fn find_in_block(&self, ids: &[DocId]) -> (usize, u64) {
+        self.docs.walk.find_in_block(ids)
+    }
+
+    /// Copies out those of [`rest_of_block`](Self::rest_of_block), up to `last`, whose frequency is
+    /// `least` or more, and their frequencies, and counts them.
+    #[inline]
+    pub(crate) fn frequent(&mut self, last: DocId, least: u32, out: [&mut Slots; 2]) -> usize {
+        if self.doc() > last {
+            return 0;
+        }
+        self.freqs.need(blocks_of(&self.docs), self.docs.walk.block_index());
+        self.freqs.frequent(&self.docs.walk.buffer, last, least, out)
     }
 
     /// The bounds of the whole list.

@@ -4,6 +4,9 @@ use crate::error::{Error, Result};
 use crate::fixed_vec::FixedVec;
 use crate::postings::{BlockMax, DocId};
 
+/// Rounding can put a score a few units in the last place above that of its corner.
+const ROUNDING: f32 = 1.0 + 8.0 * f32::EPSILON;
+
 /// BM25, with Lucene's idf, over one collection.
 ///
 /// A term scores `weight × (k1 + 1) × freq / (freq + k1 × (1 − b + b × doc_len / average_len))`.
@@ -56,8 +59,14 @@ impl Bm25 {
     #[inline]
     pub fn bound(&self, weight: f32, block: &BlockMax) -> f32 {
         let scores = block.corners().map(|(freq, doc_len)| self.score(weight, freq, doc_len));
-        // Rounding can put a score a few units in the last place above that of its corner.
-        scores.fold(0.0, f32::max) * (1.0 + 8.0 * f32::EPSILON)
+        scores.fold(0.0, |best, score| if score > best { score } else { best }) * ROUNDING
+    }
+
+    /// [`bound`](Self::bound) for the docs of one frequency.
+    #[inline]
+    pub(super) fn bound_for_freq(&self, weight: f32, block: &BlockMax, freq: u32) -> f32 {
+        let corner = block.corners().find(|corner| corner.0 >= freq);
+        corner.map_or(0.0, |(_, doc_len)| self.score(weight, freq, doc_len) * ROUNDING)
     }
 }
 

@@ -30,6 +30,7 @@ pub struct Phrase<B> {
     /// Each term with its offset from the phrase's start, the rarest first.
     terms: Vec<(u32, TermCursor<B>)>,
     doc: DocId,
+    shared: SharedDocs,
     /// The rarest term's position in each match of the current doc.
     matches: Vec<u32>,
     scratch: Vec<u32>,
@@ -53,7 +54,13 @@ impl<B: AsRef<[u8]>> Phrase<B> {
             return Err(term.record().lacks("a list with positions, which a phrase needs"));
         }
         terms.sort_unstable_by_key(|(_, term)| term.size_hint());
-        let mut phrase = Self { terms, doc: TERMINATED, matches: Vec::new(), scratch: Vec::new() };
+        let mut phrase = Self {
+            terms,
+            doc: TERMINATED,
+            shared: SharedDocs::default(),
+            matches: Vec::new(),
+            scratch: Vec::new(),
+        };
         phrase.find(0);
         Ok(phrase)
     }
@@ -64,17 +71,22 @@ impl<B: AsRef<[u8]>> Phrase<B> {
     }
 
     /// Moves to the first match at or after `target`.
-    fn find(&mut self, target: DocId) -> DocId {
+    fn find(&mut self, mut target: DocId) -> DocId {
         self.doc = TERMINATED;
         let Some(((lead_offset, lead), others)) = self.terms.split_first_mut() else {
             return TERMINATED;
         };
-        let mut candidate = lead.seek(target);
-        'docs: while candidate != TERMINATED {
+        'docs: loop {
+            let candidate = match others.first_mut() {
+                Some((_, second)) => self.shared.next(lead, second, target),
+                None => lead.seek(target),
+            };
+            if candidate == TERMINATED {
+                break;
+            }
             for (_, other) in &mut *others {
-                let doc = other.seek(candidate);
-                if doc != candidate {
-                    candidate = lead.seek(doc);
+                target = other.seek(candidate);
+                if target != candidate {
                     continue 'docs;
                 }
             }
@@ -94,10 +106,48 @@ impl<B: AsRef<[u8]>> Phrase<B> {
                 self.doc = candidate;
                 return candidate;
             }
-            candidate = lead.advance();
+            target = candidate + 1;
         }
         self.matches.clear();
         TERMINATED
+    }
+}
+
+/// Finds the docs that two cursors share by testing a batch of one's against a block of the other's.
+#[derive(Clone, Default)]
+struct SharedDocs {
+    /// A bit for each shared doc of the batch, from the one that the lead rests on.
+    ahead: u64,
+    /// The id past the batch.
+    end: DocId,
+}
+
+impl SharedDocs {
+    /// Moves `lead` to the first shared doc at or after `target`, and `other` no further.
+    #[inline]
+    fn next<B: AsRef<[u8]>>(
+        &mut self,
+        lead: &mut TermCursor<B>,
+        other: &mut TermCursor<B>,
+        target: DocId,
+    ) -> DocId {
+        loop {
+            while self.ahead != 0 {
+                let count = self.ahead.trailing_zeros();
+                self.ahead = self.ahead >> count & !1;
+                let doc = lead.skip_in_block(count as usize);
+                if doc >= target {
+                    return doc;
+                }
+            }
+            let doc = lead.seek(target.max(self.end).max(other.doc()));
+            if other.seek(doc) == TERMINATED {
+                return TERMINATED;
+            }
+            let docs = lead.rest_of_block();
+            let (tested, ahead) = other.find_in_block(docs);
+            (self.ahead, self.end) = (ahead, docs[tested.max(1) - 1] + 1);
+        }
     }
 }
 

@@ -6,11 +6,19 @@ use crate::postings::maxima::Corner;
 #[derive(Clone, Default)]
 pub(super) struct Front {
     corners: Vec<Corner>,
+    docs: u64,
+    total_len: u64,
 }
 
 impl Front {
     #[inline]
-    pub(super) fn add(&mut self, new: Corner) {
+    pub(super) fn add(&mut self, doc: Corner) {
+        (self.docs, self.total_len) = (self.docs + 1, self.total_len + u64::from(doc.doc_len));
+        self.cover(doc);
+    }
+
+    #[inline]
+    fn cover(&mut self, new: Corner) {
         if !self.corners.iter().any(|corner| corner.covers(new)) {
             self.insert(new);
         }
@@ -23,14 +31,22 @@ impl Front {
     }
 
     pub(super) fn add_all(&mut self, other: &Self) {
-        other.corners.iter().for_each(|&corner| self.add(corner));
+        (self.docs, self.total_len) = (self.docs + other.docs, self.total_len + other.total_len);
+        other.corners.iter().for_each(|&corner| self.cover(corner));
     }
 
     /// Joins neighbours until at most `most` corners are left. A joined corner covers both.
+    ///
+    /// With the usual `b` of 0.75, BM25 falls as `(doc_len + average_len / 3) / freq` rises. Taking
+    /// the join for which that is highest usually leaves the best score, and so the bound, exact.
     pub(super) fn reduce(&mut self, most: usize) {
         while self.corners.len() > most {
-            let losses = self.corners.windows(2).map(|pair| joining_loss(pair[0], pair[1]));
-            let (at, _) = losses.enumerate().min_by_key(|&(_, loss)| loss).unwrap_or_default();
+            let third = self.total_len / self.docs / 3;
+            let weakness = |at: &usize| {
+                let (low, high) = (self.corners[*at], self.corners[at + 1]);
+                ((u64::from(low.doc_len) + third) << 16) / u64::from(high.freq)
+            };
+            let at = (0..self.corners.len() - 1).max_by_key(weakness).unwrap_or_default();
             self.corners[at].freq = self.corners.remove(at + 1).freq;
         }
     }
@@ -40,7 +56,7 @@ impl Front {
         self.reduce(N);
         let last = self.corners.last().copied().unwrap_or_default();
         let corners = std::array::from_fn(|index| self.corners.get(index).copied().unwrap_or(last));
-        self.corners.clear();
+        self.clear();
         corners
     }
 
@@ -52,11 +68,6 @@ impl Front {
 
     pub(super) fn clear(&mut self) {
         self.corners.clear();
+        (self.docs, self.total_len) = (0, 0);
     }
-}
-
-/// How far the join of two neighbours lies from the nearer of them, as a ratio in 256ths.
-fn joining_loss(low: Corner, high: Corner) -> u64 {
-    let ratio = |large: u32, small: u32| (u64::from(large) << 8) / u64::from(small.max(1));
-    ratio(high.freq, low.freq).min(ratio(high.doc_len, low.doc_len))
 }

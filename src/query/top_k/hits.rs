@@ -39,6 +39,13 @@ impl Hits {
         bound > self.safe_threshold
     }
 
+    /// A score below which a doc cannot be a hit, even with `help` from other terms.
+    #[inline]
+    pub(super) fn floor(&self, help: f32) -> f32 {
+        let floor = self.safe_threshold * (1.0 - 4.0 * f32::EPSILON) - help;
+        if floor > 0.0 { floor } else { 0.0 }
+    }
+
     pub(super) fn offer(&mut self, doc: DocId, score: f32) {
         if score > self.threshold {
             if self.heap.len() == self.k {

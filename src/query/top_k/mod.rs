@@ -1,5 +1,6 @@
 //! The best docs by BM25, without scoring them all.
 
+mod candidates;
 mod hits;
 mod search;
 mod term;

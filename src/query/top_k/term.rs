@@ -1,7 +1,12 @@
 //! A query term, with bounds on what it can add to a score.
 
-use crate::postings::{DocCursor, DocId, MaximaCursor, TERMINATED, TermCursor};
-use crate::query::bm25::Bm25;
+use super::candidates::Candidates;
+use super::hits::Hits;
+use crate::postings::{BlockMax, DocCursor, DocId, MaximaCursor, TERMINATED, TermCursor};
+use crate::query::bm25::{Bm25, DocLengths};
+
+/// The highest frequency that is worth trying to rule out without reading doc lengths.
+const MAX_FREQ_RULED_OUT: u32 = 8;
 
 pub(super) struct Term<B> {
     pub cursor: TermCursor<B>,
@@ -9,36 +14,41 @@ pub(super) struct Term<B> {
     pub order: usize,
     /// The most it scores anywhere.
     pub list_bound: f32,
-    /// The most that the terms before it score together, in the stretch being searched.
+    /// The most it scores in the stretch being searched.
+    pub stretch_bound: f32,
+    /// The most that the terms before it score together there.
     pub bound_before: f32,
     weight: f32,
     bm25: Bm25,
     maxima: MaximaCursor,
-    block_bound: f32,
+    block_max: Option<BlockMax>,
 }
 
 impl<B: AsRef<[u8]>> Term<B> {
     #[inline]
     pub(super) fn new(order: usize, weight: f32, cursor: TermCursor<B>, bm25: Bm25) -> Self {
         let (list_bound, mut maxima) = (bm25.bound(weight, &cursor.list_max()), cursor.maxima());
-        let block_bound =
-            cursor.block_max(&mut maxima, 0).map_or(0.0, |max| bm25.bound(weight, &max));
-        Self { cursor, order, list_bound, bound_before: 0.0, weight, bm25, maxima, block_bound }
-    }
-
-    /// The most it scores from `doc` to [`block_end`](Self::block_end). Decodes nothing.
-    #[inline]
-    pub(super) fn bound_at(&mut self, doc: DocId) -> f32 {
-        if doc > self.maxima.last_doc() {
-            let max = self.cursor.block_max(&mut self.maxima, doc);
-            self.block_bound = max.map_or(0.0, |max| self.bm25.bound(self.weight, &max));
+        let block_max = cursor.block_max(&mut maxima, 0);
+        let (stretch_bound, bound_before) = (0.0, 0.0);
+        Self {
+            cursor,
+            order,
+            list_bound,
+            stretch_bound,
+            bound_before,
+            weight,
+            bm25,
+            maxima,
+            block_max,
         }
-        self.block_bound
     }
 
-    /// The last id that [`bound_at`](Self::bound_at) spoke for.
+    /// The last id of the block whose range holds `doc`, whose bounds it reads. Decodes nothing.
     #[inline]
-    pub(super) fn block_end(&self) -> DocId {
+    pub(super) fn block_end(&mut self, doc: DocId) -> DocId {
+        if doc > self.maxima.last_doc() {
+            self.block_max = self.cursor.block_max(&mut self.maxima, doc);
+        }
         self.maxima.last_doc().min(TERMINATED - 1)
     }
 
@@ -48,8 +58,34 @@ impl<B: AsRef<[u8]>> Term<B> {
         if self.cursor.doc() > last {
             return 0.0;
         }
-        let bound = self.bound_at(first);
-        if last <= self.block_end() { bound } else { self.list_bound }
+        if last > self.block_end(first) {
+            return self.list_bound;
+        }
+        self.block_max.map_or(0.0, |max| self.bm25.bound(self.weight, &max).min(self.list_bound))
+    }
+
+    /// Takes its docs from `first` to `last` whose frequency could make them hits, with the help of
+    /// the terms before it. They must lie in the block whose bounds it read last.
+    #[inline]
+    pub(super) fn propose(&mut self, first: DocId, last: DocId, hits: &Hits, out: &mut Candidates) {
+        let bound = |freq| {
+            self.block_max.map_or(0.0, |max| self.bm25.bound_for_freq(self.weight, &max, freq))
+        };
+        let least =
+            (1..=MAX_FREQ_RULED_OUT).find(|&freq| hits.admits(bound(freq) + self.bound_before));
+        self.cursor.seek(first);
+        out.take(&mut self.cursor, last, least.unwrap_or(MAX_FREQ_RULED_OUT + 1));
+    }
+
+    /// Scores the docs that it proposed.
+    #[inline]
+    pub(super) fn score_all(
+        &self,
+        lengths: &(impl DocLengths + ?Sized),
+        proposed: &mut Candidates,
+    ) {
+        let (bm25, weight) = (self.bm25, self.weight);
+        proposed.score(lengths, |freq, doc_len| bm25.score(weight, freq, doc_len));
     }
 
     /// Its score in the cursor's doc, which has this length.
