@@ -4,7 +4,7 @@ use super::blocks::Blocks;
 use super::buffer::{DocBuffer, Slots};
 use super::frame::{self, Values};
 use super::{BLOCK_LEN, DocId};
-use crate::simd::{Lanes, Simd, Wide, dispatch};
+use crate::simd::{Lanes, Simd, Wide};
 
 const NONE: usize = usize::MAX;
 
@@ -12,58 +12,77 @@ const NONE: usize = usize::MAX;
 #[derive(Clone)]
 #[repr(C, align(64))]
 pub(super) struct Freqs {
-    /// Their running totals, which wrap. They are also where each doc's positions end.
-    totals: Values,
+    /// Each less one; or if `is_summed`, their running totals, which wrap. Those are where each
+    /// doc's positions end, and take longer to decode.
+    values: Values,
+    is_summed: bool,
     block: usize,
 }
 
 impl Freqs {
     pub(super) fn new() -> Self {
-        Self { totals: [0; BLOCK_LEN], block: NONE }
+        Self { values: [0; BLOCK_LEN], is_summed: false, block: NONE }
     }
 
-    /// Makes sure that it holds `block`.
+    /// Makes sure that it holds `block`, in either form.
     #[inline(always)]
     pub(super) fn need(&mut self, list: Blocks<'_>, block: usize) {
         if self.block != block {
-            self.load(list, block);
+            // Whoever has asked for positions is likely to ask again.
+            self.load(list, block, self.is_summed);
+        }
+    }
+
+    /// Makes sure that it holds `block`, in this form.
+    #[inline(always)]
+    pub(super) fn need_as(&mut self, list: Blocks<'_>, block: usize, is_summed: bool) {
+        if (self.block, self.is_summed) != (block, is_summed) {
+            self.load(list, block, is_summed);
         }
     }
 
     /// Decodes `block`, and returns where its frame ends. If it is damaged, every frequency is 0.
     #[inline(never)]
-    pub(super) fn load(&mut self, list: Blocks<'_>, block: usize) -> Option<usize> {
-        self.block = block;
+    pub(super) fn load(
+        &mut self,
+        list: Blocks<'_>,
+        block: usize,
+        is_summed: bool,
+    ) -> Option<usize> {
+        (self.block, self.is_summed) = (block, is_summed);
         let start = list.layout.freqs.locate(list.bytes, list.layout.blocks, block);
         let count = list.layout.block_len(block);
-        let end = frame::read_sums(list.bytes, start, count, 0, &mut self.totals);
+        let end = match is_summed {
+            true => frame::read_sums(list.bytes, start, count, 0, &mut self.values),
+            false => frame::read_values(list.bytes, start, count, &mut self.values),
+        };
         if end.is_none() {
-            self.totals.fill(0);
+            self.values.fill(u32::MAX * u32::from(!is_summed));
         }
         end
     }
 
-    /// The total of the frequencies of the first `count` docs.
+    /// The total of the frequencies of the first `count` docs, if they are summed.
     #[inline(always)]
-    pub(super) fn total_of(&self, count: usize) -> u32 {
-        let total = self.totals[count.wrapping_sub(1) % BLOCK_LEN];
+    fn total_of(&self, count: usize) -> u32 {
+        let total = self.values[count.wrapping_sub(1) % BLOCK_LEN];
         if count == 0 { 0 } else { total }
     }
 
-    /// Copies out those of a block's docs from the current one to `last` whose frequency is `least`
-    /// or more, and their frequencies, and counts them.
-    pub(super) fn frequent(
-        &self,
-        buffer: &DocBuffer,
-        last: DocId,
-        least: u32,
-        out: [&mut Slots; 2],
-    ) -> usize {
-        dispatch!(move |simd| self.select(simd, buffer, last, least, out))
+    #[inline(always)]
+    pub(super) fn get(&self, index: usize) -> u32 {
+        let value = self.values[index % BLOCK_LEN];
+        if self.is_summed {
+            value.wrapping_sub(self.total_of(index))
+        } else {
+            value.wrapping_add(1)
+        }
     }
 
+    /// Copies out those of a block's docs from the current one to `last` whose frequency is `least`
+    /// or more, and their frequencies, and counts them. They must not be summed.
     #[inline(always)]
-    fn select<S: Simd>(
+    pub(super) fn frequent<S: Simd>(
         &self,
         simd: S,
         buffer: &DocBuffer,
@@ -72,25 +91,16 @@ impl Freqs {
         out: [&mut Slots; 2],
     ) -> usize {
         let (first, last) = (S::Wide::splat(simd, buffer.doc()), S::Wide::splat(simd, last));
-        let (least, mut before) = (S::Wide::splat(simd, least), S::Wide::splat(simd, 0));
-        let mut len = 0;
+        let (least, one, mut len) = (S::Wide::splat(simd, least), S::Wide::splat(simd, 1), 0);
         for start in (0..BLOCK_LEN).step_by(S::Wide::LANES) {
-            let (docs, totals) = (
-                S::Wide::load(simd, &buffer.sealed()[start..]),
-                S::Wide::load(simd, &self.totals[start..]),
-            );
-            let freqs = totals.sub(totals.shift_in(before));
+            let docs = S::Wide::load(simd, &buffer.sealed()[start..]);
+            let freqs = S::Wide::load(simd, &self.values[start..]).add(one);
             let chosen = freqs.at_least(least) & docs.at_least(first) & last.at_least(docs);
             docs.compress(chosen).store(&mut out[0][len..]);
             freqs.compress(chosen).store(&mut out[1][len..]);
-            (before, len) = (totals, len + chosen.count_ones() as usize);
+            len += chosen.count_ones() as usize;
         }
         len
-    }
-
-    #[inline(always)]
-    pub(super) fn get(&self, index: usize) -> u32 {
-        self.totals[index % BLOCK_LEN].wrapping_sub(self.total_of(index))
     }
 }
 
@@ -115,7 +125,7 @@ impl Positions {
         self.next_start
     }
 
-    /// Calls `visit` with the gaps of doc `index` of the block that `freqs` holds, in one or more
+    /// Calls `visit` with the gaps of doc `index` of the block that `freqs` has summed, in one or more
     /// pieces. Fails if the stream is damaged.
     #[inline(always)]
     pub(super) fn read(

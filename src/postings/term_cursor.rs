@@ -12,6 +12,7 @@ use super::streams::{Freqs, Positions};
 use super::walk::Bitmaps;
 use super::{DocId, MAX_POSITIONS_PER_DOC, Record, TERMINATED};
 use crate::error::Result;
+use crate::simd::Simd;
 
 /// A [`DocCursor`] that also tells how often, and where, the term occurs in its doc.
 ///
@@ -73,7 +74,7 @@ impl<B: AsRef<[u8]>> TermCursor<B> {
             return;
         }
         let (index, mut position) = (self.docs.walk.buffer.index(), 0u32);
-        self.freqs.need(blocks_of(&self.docs), self.docs.walk.block_index());
+        self.freqs.need_as(blocks_of(&self.docs), self.docs.walk.block_index(), true);
         if self.freqs.get(index) as usize > MAX_POSITIONS_PER_DOC {
             return;
         }
@@ -107,13 +108,19 @@ impl<B: AsRef<[u8]>> TermCursor<B> {
 
     /// Copies out those of [`rest_of_block`](Self::rest_of_block), up to `last`, whose frequency is
     /// `least` or more, and their frequencies, and counts them.
-    #[inline]
-    pub(crate) fn frequent(&mut self, last: DocId, least: u32, out: [&mut Slots; 2]) -> usize {
+    #[inline(always)]
+    pub(crate) fn frequent<S: Simd>(
+        &mut self,
+        simd: S,
+        last: DocId,
+        least: u32,
+        out: [&mut Slots; 2],
+    ) -> usize {
         if self.doc() > last {
             return 0;
         }
-        self.freqs.need(blocks_of(&self.docs), self.docs.walk.block_index());
-        self.freqs.frequent(&self.docs.walk.buffer, last, least, out)
+        self.freqs.need_as(blocks_of(&self.docs), self.docs.walk.block_index(), false);
+        self.freqs.frequent(simd, &self.docs.walk.buffer, last, least, out)
     }
 
     /// The bounds of the whole list.

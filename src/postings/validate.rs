@@ -78,7 +78,7 @@ fn check_streams(list: Blocks<'_>) -> Result<()> {
     let list_max = BlockMax::read(layout, bytes, layout.blocks);
     for block in 0..layout.blocks {
         let starts_at = |stream: Stream, at| stream.locate(bytes, layout.blocks, block) == at;
-        let end = freqs.load(list, block).filter(|_| starts_at(layout.freqs, freqs_end));
+        let end = freqs.load(list, block, true).filter(|_| starts_at(layout.freqs, freqs_end));
         freqs_end = end.ok_or_else(|| fault("frequencies", block))?;
 
         let len = layout.block_len(block);

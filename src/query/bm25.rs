@@ -49,7 +49,7 @@ impl Bm25 {
     }
 
     /// The score of a term of this weight that occurs `freq` times in a doc of this length.
-    #[inline]
+    #[inline(always)]
     pub fn score(&self, weight: f32, freq: u32, doc_len: u32) -> f32 {
         let (freq, damping) = (freq as f32, self.base + self.per_word * doc_len as f32);
         weight * (self.k1 + 1.0) * (freq / (freq + damping))

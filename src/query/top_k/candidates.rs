@@ -1,8 +1,8 @@
 //! The docs of one block that may be worth scoring in full.
 
-use crate::postings::{Appender, DocId, SLOTS, Slots, TermCursor};
-use crate::query::bm25::DocLengths;
-use crate::simd::{Lanes, Simd, Wide, dispatch};
+use crate::postings::{DocId, SLOTS, Slots, TermCursor};
+use crate::query::bm25::{Bm25, DocLengths};
+use crate::simd::{Lanes, MAX_LANES, Simd, Wide};
 
 /// Each step is a loop of its own, so that the reads of doc lengths overlap and the rest vectorises.
 pub(super) struct Candidates {
@@ -25,47 +25,44 @@ impl Candidates {
 
     /// Starts afresh, with the docs of the cursor's block up to `last` whose frequency is `least`
     /// or more.
-    #[inline]
-    pub(super) fn take<B: AsRef<[u8]>>(
+    #[inline(always)]
+    pub(super) fn take<S: Simd, B: AsRef<[u8]>>(
         &mut self,
+        simd: S,
         cursor: &mut TermCursor<B>,
         last: DocId,
         least: u32,
     ) {
-        self.len = cursor.frequent(last, least, [&mut self.docs, &mut self.freqs]);
+        self.len = cursor.frequent(simd, last, least, [&mut self.docs, &mut self.freqs]);
     }
 
     /// Scores each doc by its frequency and its length.
-    #[inline]
-    pub(super) fn score(
-        &mut self,
-        lengths: &(impl DocLengths + ?Sized),
-        score: impl Fn(u32, u32) -> f32,
-    ) {
-        let slots = &mut self.scores[..self.len];
-        for (slot, &doc) in slots.iter_mut().zip(&self.docs) {
+    #[inline(always)]
+    pub(super) fn score(&mut self, lengths: &(impl DocLengths + ?Sized), bm25: Bm25, weight: f32) {
+        for (slot, &doc) in self.scores.iter_mut().zip(&self.docs[..self.len]) {
             *slot = lengths.doc_len(doc);
         }
-        for (slot, &freq) in slots.iter_mut().zip(&self.freqs) {
-            *slot = score(freq, *slot).to_bits();
+        let groups = self.scores.as_chunks_mut::<MAX_LANES>().0.iter_mut();
+        for (slots, freqs) in
+            groups.zip(self.freqs.as_chunks::<MAX_LANES>().0).take(self.len.div_ceil(MAX_LANES))
+        {
+            for (slot, &freq) in slots.iter_mut().zip(freqs) {
+                *slot = bm25.score(weight, freq, *slot).to_bits();
+            }
         }
     }
 
     /// Appends the docs that were scored at `floor` or more.
-    pub(super) fn append_scoring(&self, floor: f32, out: &mut Vec<DocId>) {
-        dispatch!(|simd| self.select(simd, floor, Appender::new(out)));
-    }
-
     #[inline(always)]
-    fn select<S: Simd>(&self, simd: S, floor: f32, mut out: Appender<'_>) {
+    pub(super) fn append_scoring<S: Simd>(&self, simd: S, floor: f32, out: &mut Vec<DocId>) {
         let (lanes, floor) = (S::Wide::LANES, S::Wide::splat(simd, floor.to_bits()));
-        let (slots, mut kept) = (out.slots(), 0);
         for start in (0..self.len).step_by(lanes) {
             let in_use = (1 << (self.len - start).min(lanes)) - 1;
             let chosen = S::Wide::load(simd, &self.scores[start..]).at_least(floor) & in_use;
-            S::Wide::load(simd, &self.docs[start..]).compress(chosen).store(&mut slots[kept..]);
-            kept += chosen.count_ones() as usize;
+            let (mut docs, len) = ([0; MAX_LANES], out.len());
+            S::Wide::load(simd, &self.docs[start..]).compress(chosen).store(&mut docs);
+            out.extend_from_slice(&docs);
+            out.truncate(len + chosen.count_ones() as usize);
         }
-        out.keep(kept);
     }
 }

@@ -13,6 +13,7 @@ use super::hits::{Hit, Hits};
 use super::term::Term;
 use crate::postings::{DocCursor, DocId, TERMINATED, TermCursor};
 use crate::query::bm25::{Bm25, DocLengths};
+use crate::simd::{Simd, dispatch};
 
 /// Testing docs against a list this many times as long as theirs costs about as much as reading
 /// their lengths, if those are scattered.
@@ -115,7 +116,7 @@ impl<'a, B: AsRef<[u8]>, L: DocLengths + ?Sized> Search<'a, B, L> {
 
     /// With `ALL`, a hit must hold every term.
     fn search_stretch<const ALL: bool>(&mut self, essential: usize, first: DocId, last: DocId) {
-        self.propose::<ALL>(essential, first, last);
+        dispatch!(|simd| self.propose::<_, ALL>(simd, essential, first, last));
         let (strong, weak) = (take(&mut self.strong), take(&mut self.weak));
         let (mut strong_left, mut weak_left) = (&strong[..], &weak[..]);
         while let Some(&doc) = weak_left.first() {
@@ -139,15 +140,22 @@ impl<'a, B: AsRef<[u8]>, L: DocLengths + ?Sized> Search<'a, B, L> {
     }
 
     /// Fills `strong` and `weak`. A hit is proposed by the last of its terms, if by no other.
-    fn propose<const ALL: bool>(&mut self, essential: usize, first: DocId, last: DocId) {
+    #[inline(always)]
+    fn propose<S: Simd, const ALL: bool>(
+        &mut self,
+        simd: S,
+        essential: usize,
+        first: DocId,
+        last: DocId,
+    ) {
         let Self { terms, lengths, hits, candidates, strong, weak, .. } = self;
         strong.clear();
         weak.clear();
         let Some((lead, others)) = terms.split_last_mut() else { return };
-        lead.propose(first, last, hits, candidates);
+        lead.propose(simd, first, last, hits, candidates);
         let Some(second) = others.last() else {
             lead.score_all(*lengths, candidates);
-            return candidates.append_scoring(hits.floor(0.0), strong);
+            return candidates.append_scoring(simd, hits.floor(0.0), strong);
         };
         let needs_second = ALL || !hits.admits(lead.stretch_bound + second.bound_before);
         let [lead_len, second_len] =
@@ -157,16 +165,16 @@ impl<'a, B: AsRef<[u8]>, L: DocLengths + ?Sized> Search<'a, B, L> {
             weak.extend_from_slice(candidates.docs());
         } else {
             lead.score_all(*lengths, candidates);
-            candidates.append_scoring(hits.floor(lead.bound_before), weak);
+            candidates.append_scoring(simd, hits.floor(lead.bound_before), weak);
         }
         if !needs_second {
-            candidates.append_scoring(hits.floor(second.bound_before), strong);
+            candidates.append_scoring(simd, hits.floor(second.bound_before), strong);
         }
         if let essentials @ [_, ..] = &mut others[essential..] {
             for term in essentials {
-                term.propose(first, last, hits, candidates);
+                term.propose(simd, first, last, hits, candidates);
                 term.score_all(*lengths, candidates);
-                candidates.append_scoring(hits.floor(term.bound_before), strong);
+                candidates.append_scoring(simd, hits.floor(term.bound_before), strong);
             }
             strong.sort();
             strong.dedup();
