@@ -4,9 +4,6 @@ use crate::error::{Error, Result};
 use crate::fixed_vec::FixedVec;
 use crate::postings::{BlockMax, DocId};
 
-/// Rounding can put a score a few units in the last place above that of its corner.
-const ROUNDING: f32 = 1.0 + 8.0 * f32::EPSILON;
-
 /// BM25, with Lucene's idf, over one collection.
 ///
 /// A term scores `weight × (k1 + 1) × freq / (freq + k1 × (1 − b + b × doc_len / average_len))`.
@@ -52,21 +49,22 @@ impl Bm25 {
     #[inline(always)]
     pub fn score(&self, weight: f32, freq: u32, doc_len: u32) -> f32 {
         let (freq, damping) = (freq as f32, self.base + self.per_word * doc_len as f32);
-        weight * (self.k1 + 1.0) * (freq / (freq + damping))
+        // Each argument appears once, so rounding cannot put a doc above a corner that covers it.
+        weight * (self.k1 + 1.0) / (1.0 + damping / freq)
     }
 
     /// A score that no doc of the block exceeds, for a weight that is not negative.
     #[inline]
     pub fn bound(&self, weight: f32, block: &BlockMax) -> f32 {
         let scores = block.corners().map(|(freq, doc_len)| self.score(weight, freq, doc_len));
-        scores.fold(0.0, |best, score| if score > best { score } else { best }) * ROUNDING
+        scores.fold(0.0, |best, score| if score > best { score } else { best })
     }
 
     /// [`bound`](Self::bound) for the docs of one frequency.
     #[inline]
     pub(super) fn bound_for_freq(&self, weight: f32, block: &BlockMax, freq: u32) -> f32 {
         let corner = block.corners().find(|corner| corner.0 >= freq);
-        corner.map_or(0.0, |(_, doc_len)| self.score(weight, freq, doc_len) * ROUNDING)
+        corner.map_or(0.0, |(_, doc_len)| self.score(weight, freq, doc_len))
     }
 }
 

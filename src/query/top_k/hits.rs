@@ -29,7 +29,9 @@ pub(super) struct Hits {
 impl Hits {
     pub(super) fn new(k: usize, terms: usize) -> Self {
         let threshold = if k == 0 { f32::INFINITY } else { -1.0 };
-        let rounding = (1.0 - 2.0 * terms as f32 * f32::EPSILON).max(0.0);
+        // Two scores add up alike in either order, which lets ties be pruned too.
+        let slack = if terms <= 2 { 0.0 } else { 2.0 * terms as f32 * f32::EPSILON };
+        let rounding = (1.0 - slack).max(0.0);
         Self { k, heap: BinaryHeap::new(), threshold, safe_threshold: threshold, rounding }
     }
 
