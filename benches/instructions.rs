@@ -56,10 +56,6 @@ fn main() -> Result<(), Box<dyn Error>> {
         WORKLOADS.iter().for_each(|(_, run)| counted_workload(black_box(*run), &lists));
         return Ok(());
     }
-    // `cargo test --all-targets` runs this too, unoptimised.
-    if !has_flag("--bench") {
-        return Ok(());
-    }
 
     let baseline = fs::read_to_string(BASELINE)?;
     let (mut table, mut grown) = (String::new(), Vec::new());

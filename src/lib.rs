@@ -1,16 +1,68 @@
-//! Posting lists for search engines.
+//! Small, fast posting lists for search engines.
+//!
+//! Write sorted doc ids with a [`PostingWriter`], open the bytes as a [`PostingList`], and walk or
+//! [`seek`](DocCursor::seek) through them with a [`DocCursor`]. The bytes are the same on every CPU,
+//! and no bytes can make a reader panic.
+//!
+//! ```
+//! use postpack::{DocCursor, PostingList, PostingWriter, TERMINATED};
+//!
+//! let mut writer = PostingWriter::new();
+//! for doc in (0..10_000).step_by(7) {
+//!     writer.push(doc)?;
+//! }
+//! let bytes = writer.finish();
+//!
+//! let list = PostingList::open(&bytes[..])?;
+//! let mut cursor = list.cursor();
+//! assert_eq!(cursor.seek(5_000), 5_005);
+//! assert_eq!(cursor.advance(), 5_012);
+//! assert_eq!(cursor.seek(10_000), TERMINATED);
+//! # Ok::<(), postpack::Error>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | keep frequencies and positions | [`Record`], [`TermCursor`] |
+//! | combine cursors | [`Intersection`], [`Union`], [`Difference`], [`Phrase`] |
+//! | rank | [`TopK`], [`Bm25`] |
+//! | keep many lists in one checksummed file | `StoreWriter`, `Store`, `Merger` |
+//! | pack integers | [`FixedVec`], [`BlockPacker`] |
+//! | rank and select on bits | [`RankSelect`]: [`BitVector`], [`CompressedBitVector`], [`SparseBitVector`] |
+//! | see or force the instruction set | [`Backend`] |
+//!
+//! # Features
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `store` | stores, and merging them |
+//! | `mmap` (default) | `store`, with files mapped rather than read |
+//! | `tantivy-common` (default) | `store`, inside any tantivy `Directory` |
+//! | `tantivy` | the module `tantivy`: cursors, queries and per-segment stores for tantivy |
+//! | `interchange` | the module `interchange`: CIFF and PISA files |
+//! | `cli` | the `postpack` command |
+
+// Each module imports only from those above it here.
+
+mod error;
+
+mod simd;
+
+mod bitpack;
+
+mod fixed_vec;
 
 mod bit_vector;
-mod bitpack;
-mod error;
-mod fixed_vec;
-#[cfg(feature = "interchange")]
-pub mod interchange;
+
 mod postings;
+
 mod query;
-mod simd;
+
 #[cfg(feature = "store")]
 mod store;
+
+#[cfg(feature = "interchange")]
+pub mod interchange;
 #[cfg(feature = "tantivy")]
 pub mod tantivy;
 
@@ -23,3 +75,11 @@ pub use query::*;
 pub use simd::*;
 #[cfg(feature = "store")]
 pub use store::*;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/lists.md")]
+struct ListsPage;
