@@ -31,6 +31,7 @@
 mod clause;
 mod copy;
 mod doc_set;
+mod frequencies;
 mod matching;
 mod plugin;
 mod pruning;

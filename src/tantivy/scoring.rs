@@ -5,11 +5,13 @@ use tantivy::schema::Field;
 use tantivy::{Score, Term};
 
 use super::clause::Clause;
-use super::doc_set::CursorDocSet;
+use super::frequencies::Frequencies;
 use super::matching::{Matches, SegmentLists};
-use super::scored::{BulkScorer, Collect, score_union};
-use crate::postings::{Cursor, DocCursor, Record, TermCursor};
-use crate::query::{Bm25, DocLengths, Phrase};
+use super::scored::{Block, BulkScorer, Formula, bulk_scorer, score_union};
+use crate::fixed_vec::FixedVec;
+use crate::postings::{BLOCK_LEN, DocId, Record};
+use crate::query::{Bm25, DocLengths};
+use crate::store::OwnedBytes;
 
 /// What the whole index says about a term or a phrase.
 #[derive(Clone, Copy)]
@@ -32,17 +34,71 @@ impl Similarity {
         Ok(Self { field, bm25, idf: idfs.sum::<tantivy::Result<f32>>()? })
     }
 
-    fn scorer<C: DocCursor + Send + 'static>(
+    fn scorer(
         self,
         lists: SegmentLists<'_>,
         boost: Score,
-        cursor: C,
-        freq: impl Fn(&mut C) -> u32 + Send + 'static,
+        cursor: impl Frequencies,
     ) -> tantivy::Result<Box<dyn BulkScorer>> {
         let (weight, lengths) = (self.idf * boost, lists.doc_lengths(self.field)?);
-        Ok(CursorDocSet::of_small_ids(cursor).into_bulk_scorer(move |cursor| {
-            self.bm25.score(weight, freq(cursor), lengths.doc_len(cursor.doc()))
-        }))
+        Ok(bulk_scorer(cursor, Bm25Formula { bm25: self.bm25, weight, lengths }))
+    }
+}
+
+struct Bm25Formula {
+    bm25: Bm25,
+    weight: f32,
+    lengths: FixedVec<u32, OwnedBytes>,
+}
+
+impl<C: Frequencies> Formula<C> for Bm25Formula {
+    type Input = u32;
+
+    #[inline(always)]
+    fn input(&mut self, cursor: &mut C) -> u32 {
+        cursor.frequency()
+    }
+
+    fn read(
+        &mut self,
+        cursor: &mut C,
+        end: DocId,
+        docs: &mut Block<DocId>,
+        freqs: &mut Block<u32>,
+    ) -> usize {
+        cursor.read_frequencies(end, docs, freqs)
+    }
+
+    fn score(&mut self, doc: DocId, freq: u32) -> Score {
+        self.bm25.score(self.weight, freq, self.lengths.doc_len(doc))
+    }
+
+    fn score_block(&mut self, docs: &[DocId], freqs: &[u32], scores: &mut [Score]) {
+        let (all_lengths, mut lengths) = (self.lengths.as_borrowed(), [0; BLOCK_LEN]);
+        for (length, &doc) in lengths.iter_mut().zip(docs) {
+            *length = all_lengths.doc_len(doc);
+        }
+        for ((score, &freq), &length) in scores.iter_mut().zip(freqs).zip(&lengths) {
+            *score = self.bm25.score(self.weight, freq, length);
+        }
+    }
+}
+
+/// The matches are found by a cursor of their own, and the parts follow only to the docs scored.
+struct SumFormula(Vec<Box<dyn BulkScorer>>);
+
+impl Formula<Matches> for SumFormula {
+    type Input = ();
+
+    fn input(&mut self, _: &mut Matches) {}
+
+    fn score(&mut self, doc: DocId, (): ()) -> Score {
+        self.0.iter_mut().filter_map(|part| (part.seek(doc) == doc).then(|| part.score())).sum()
+    }
+
+    fn score_block(&mut self, docs: &[DocId], _: &[()], scores: &mut [Score]) {
+        scores.fill(0.0);
+        self.0.iter_mut().for_each(|part| part.add_scores(docs, scores));
     }
 }
 
@@ -82,12 +138,14 @@ impl Scoring {
         &self,
         clause: &Clause,
         lists: SegmentLists<'_>,
-        collect: Collect<'_>,
+        collect: &mut dyn FnMut(DocId, Score),
     ) -> tantivy::Result<()> {
         if let (Self::Sum(scorings), Clause::Any(_)) = (self, clause) {
             score_union(&mut part_scorers(scorings, clause, lists, 1.0)?, collect);
         } else if let Some(mut scorer) = self.scorer(clause, lists, 1.0)? {
-            scorer.score_until(tantivy::TERMINATED, collect);
+            scorer.score_until(tantivy::TERMINATED, &mut |docs, scores| {
+                docs.iter().zip(scores).for_each(|(&doc, &score)| collect(doc, score));
+            });
         }
         Ok(())
     }
@@ -102,30 +160,23 @@ impl Scoring {
         match (self, clause) {
             (Self::Bm25(similarity), Clause::Term(term)) => {
                 let scorer = lists.list(term, Record::Freqs)?.map(|list| match list.record() {
-                    Record::Docs => {
-                        similarity.scorer(lists, boost, list.into_cursor(), |_: &mut Cursor<_>| 1)
-                    }
-                    _ => {
-                        similarity.scorer(lists, boost, list.into_term_cursor()?, TermCursor::freq)
-                    }
+                    Record::Docs => similarity.scorer(lists, boost, list.into_cursor()),
+                    _ => similarity.scorer(lists, boost, list.into_term_cursor()?),
                 });
                 scorer.transpose()
             }
-            (Self::Bm25(similarity), Clause::Phrase(terms)) => {
-                let scorer = |phrase| {
-                    similarity.scorer(lists, boost, phrase, |phrase: &mut Phrase<_>| phrase.freq())
-                };
-                lists.phrase(terms)?.map(scorer).transpose()
-            }
+            (Self::Bm25(similarity), Clause::Phrase(terms)) => lists
+                .phrase(terms)?
+                .map(|phrase| similarity.scorer(lists, boost, phrase))
+                .transpose(),
             (Self::Sum(scorings), _) => {
                 let Some(matches) = lists.matches(clause)? else { return Ok(None) };
-                Ok(Some(sum(matches, part_scorers(scorings, clause, lists, boost)?)))
+                let parts = part_scorers(scorings, clause, lists, boost)?;
+                Ok(Some(bulk_scorer(matches, SumFormula(parts))))
             }
-            _ => {
-                let scorer =
-                    |matches| CursorDocSet::of_small_ids(matches).into_bulk_scorer(move |_| boost);
-                Ok(lists.matches(clause)?.map(scorer))
-            }
+            _ => Ok(lists
+                .matches(clause)?
+                .map(|matches| bulk_scorer(matches, move |_: &mut Matches| boost))),
         }
     }
 }
@@ -146,13 +197,4 @@ fn scored_parts(clause: &Clause) -> &[Clause] {
         Clause::Without(include, _) => std::slice::from_ref(include),
         Clause::Term(_) | Clause::Phrase(_) => &[],
     }
-}
-
-/// The matches are found a block at a time, and the parts follow only to the docs that are scored.
-fn sum(matches: Matches, mut parts: Vec<Box<dyn BulkScorer>>) -> Box<dyn BulkScorer> {
-    CursorDocSet::of_small_ids(matches).into_bulk_scorer(move |matches| {
-        let doc = matches.doc();
-        let score = |part: &mut Box<dyn BulkScorer>| (part.seek(doc) == doc).then(|| part.score());
-        parts.iter_mut().filter_map(score).sum()
-    })
 }
