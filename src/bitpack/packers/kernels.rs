@@ -82,18 +82,19 @@ fn pack<V: Lanes, C: Coding>(
     let (values, out) = (&values[..32 * V::LANES], &mut out[..word_offset::<V>(width as usize)]);
     let mut all = V::splat(cpu, 0);
     // The words wait here, mostly in registers, until every code is known to fit.
-    let mut words = [all; 33];
+    let (mut words, mut current) = ([all; 32], all);
     unroll!(row => {
         let (codes, (word, shift)) = (C::encode::<V>(cpu, previous, values, row), place(row, width));
         all = all.or(codes);
-        if shift + width > 32 {
-            words[word] = words[word].or(low_bits(cpu, codes, 32 - shift).shl(shift));
-            words[word + 1] = codes.shr(32 - shift);
-        } else {
-            words[word] = words[word].or(codes.shl(shift));
-        }
-        if C::FITS && shift + width >= 32 {
-            words[word].store_le(&mut out[word_offset::<V>(word)..]);
+        let kept = if shift + width > 32 { low_bits(cpu, codes, 32 - shift) } else { codes };
+        current = current.or(kept.shl(shift));
+        if shift + width >= 32 {
+            if C::FITS {
+                current.store_le(&mut out[word_offset::<V>(word)..]);
+            } else {
+                words[word] = current;
+            }
+            current = if shift + width > 32 { codes.shr(32 - shift) } else { V::splat(cpu, 0) };
         }
     });
     if C::FITS {

@@ -19,15 +19,16 @@ pub(super) fn pack<C: Coding, const N: usize>(
     width: u32,
     out: &mut [u8],
 ) -> bool {
-    let gaps;
-    let codes = match C::STEP {
-        None => values,
+    let mut gaps;
+    let (codes, bits) = match C::STEP {
+        None => (values, values.iter().fold(0, |all, value| all | value)),
         Some(step) => {
-            gaps = gaps_of(previous, values, step);
-            &gaps
+            gaps = [0; N];
+            let bits = write_gaps(previous, values, step, &mut gaps);
+            (&gaps, bits)
         }
     };
-    let fits = codes.iter().fold(0, |all, code| all | code).unbounded_shr(width) == 0;
+    let fits = bits.unbounded_shr(width) == 0;
     let mut kernel = Pack { coding: PhantomData::<Checked>, previous, values: codes, out };
     fits && select::scalar::<N, _>(&mut kernel, width)
 }
@@ -70,10 +71,15 @@ fn linear_kernel_suits(bytes: &[u8], width: u32) -> bool {
         && !matches!(Cpu::active(), Cpu::Portable(_))
 }
 
-#[inline(always)]
-fn gaps_of<const N: usize>(previous: u32, values: &[u32; N], step: u32) -> [u32; N] {
+/// Returns the OR of the gaps. Inlined with a constant step of 0, this measured much slower.
+#[inline(never)]
+fn write_gaps<const N: usize>(
+    previous: u32,
+    values: &[u32; N],
+    step: u32,
+    gaps: &mut [u32; N],
+) -> u32 {
     let gap = |value: u32, before: u32| value.wrapping_sub(before).wrapping_sub(step);
-    let mut gaps = [0; N];
     // Four apart, so that the loop's vectors line up with those that read the gaps back.
     let first = [previous, values[0], values[1], values[2]];
     for index in 0..4 {
@@ -82,5 +88,5 @@ fn gaps_of<const N: usize>(previous: u32, values: &[u32; N], step: u32) -> [u32;
     for index in 4..N {
         gaps[index] = gap(values[index], values[index - 1]);
     }
-    gaps
+    gaps.iter().fold(0, |all, gap| all | gap)
 }
