@@ -6,7 +6,7 @@ use tantivy_common::{TerminatingWrite, file_slice::FileSlice};
 use super::index::Index;
 use super::options::StoreOptions;
 use super::reader::{Store, open_list};
-use super::sections::SectionKey;
+use super::sections::{Section, SectionKey};
 use super::side_data::NameLookup;
 use super::source::Source;
 use super::writer::StoreWriter;
@@ -78,13 +78,13 @@ impl Store {
     /// [`doc_lengths`](Self::doc_lengths), without blocking.
     pub async fn doc_lengths_async(&self) -> Result<Option<FixedVec<u32, OwnedBytes>>> {
         let read = self.read_section_async(SectionKey::DocLengths).await?;
-        read.map(|(bytes, width)| FixedVec::from_parts(bytes, width, self.docs())).transpose()
+        read.map(|read| self.open_table(read)).transpose()
     }
 
     /// [`doc_column`](Self::doc_column), without blocking.
     pub async fn doc_column_async(&self, name: &str) -> Result<Option<FixedVec<u64, OwnedBytes>>> {
         let read = self.read_section_async(SectionKey::Column(name.into())).await?;
-        read.map(|(bytes, width)| FixedVec::from_parts(bytes, width, self.docs())).transpose()
+        read.map(|read| self.open_table(read)).transpose()
     }
 
     /// [`section`](Self::section), without blocking.
@@ -101,9 +101,9 @@ impl Store {
         bytes.map(Some).map_err(|error| SectionKey::DocNames.blame(error))
     }
 
-    async fn read_section_async(&self, key: SectionKey) -> Result<Option<(OwnedBytes, u32)>> {
+    async fn read_section_async(&self, key: SectionKey) -> Result<Option<(OwnedBytes, &Section)>> {
         let Some(section) = self.index.sections.get(&key) else { return Ok(None) };
         let bytes = self.pages.read_async(section.range.clone()).await;
-        Ok(Some((bytes.map_err(|error| key.blame(error))?, section.width)))
+        Ok(Some((bytes.map_err(|error| key.blame(error))?, section)))
     }
 }

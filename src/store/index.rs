@@ -73,6 +73,8 @@ impl Index {
         {
             return Err(Error::damaged("the footer", "its counts do not fit its tables"));
         }
+        // With the parts that follow them as padding, the offsets are quicker to read.
+        let offsets = bytes.slice(dictionary.len()..bytes.len());
         Ok(Self {
             footer,
             dictionary: Dictionary::open(dictionary)?,

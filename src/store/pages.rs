@@ -44,6 +44,13 @@ impl Pages {
         Ok(file.slice(range))
     }
 
+    /// What was read for a packed table at `range`, with the eight bytes after it if they are at
+    /// hand. They speed up `FixedVec::get`, and being no part of any value, need no check.
+    pub fn padded(&self, table: OwnedBytes, range: &Range<usize>) -> OwnedBytes {
+        // The footer follows the pages.
+        self.source.in_memory().map_or(table, |file| file.slice(range.start..range.end + 8))
+    }
+
     #[cfg(feature = "tantivy-common")]
     pub async fn read_async(&self, range: Range<usize>) -> Result<OwnedBytes> {
         if self.source.in_memory().is_some() {

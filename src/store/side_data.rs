@@ -8,7 +8,7 @@ use super::pages::Scan;
 use super::reader::Store;
 use super::sections::{Section, SectionKey};
 use crate::error::{Error, Result};
-use crate::fixed_vec::FixedVec;
+use crate::fixed_vec::{FixedInt, FixedVec};
 use crate::postings::DocId;
 
 /// Each of these fails with [`Error::Damaged`], naming the part, or with [`Error::Io`] if a range
@@ -16,14 +16,12 @@ use crate::postings::DocId;
 impl Store {
     /// Each doc's length, if the store has lengths.
     pub fn doc_lengths(&self) -> Result<Option<FixedVec<u32, OwnedBytes>>> {
-        let read = self.read_section(&SectionKey::DocLengths)?;
-        read.map(|(bytes, width)| FixedVec::from_parts(bytes, width, self.docs())).transpose()
+        self.read_table(&SectionKey::DocLengths)
     }
 
     /// The column of that name, if there is one: a number for each doc.
     pub fn doc_column(&self, name: &str) -> Result<Option<FixedVec<u64, OwnedBytes>>> {
-        let read = self.read_section(&SectionKey::Column(name.into()))?;
-        read.map(|(bytes, width)| FixedVec::from_parts(bytes, width, self.docs())).transpose()
+        self.read_table(&SectionKey::Column(name.into()))
     }
 
     /// The section of that name, if there is one.
@@ -38,11 +36,26 @@ impl Store {
         self.pages.read(text).map(Some).map_err(|error| SectionKey::DocNames.blame(error))
     }
 
-    /// A section's bytes and width.
-    pub(super) fn read_section(&self, key: &SectionKey) -> Result<Option<(OwnedBytes, u32)>> {
+    /// A section's bytes, and its place and width.
+    pub(super) fn read_section(&self, key: &SectionKey) -> Result<Option<(OwnedBytes, &Section)>> {
         let Some(section) = self.index.sections.get(key) else { return Ok(None) };
         let bytes = self.pages.read(section.range.clone()).map_err(|error| key.blame(error))?;
-        Ok(Some((bytes, section.width)))
+        Ok(Some((bytes, section)))
+    }
+
+    pub(super) fn read_table<T: FixedInt>(
+        &self,
+        key: &SectionKey,
+    ) -> Result<Option<FixedVec<T, OwnedBytes>>> {
+        self.read_section(key)?.map(|read| self.open_table(read)).transpose()
+    }
+
+    /// Opens what was read for a section that has a number for each doc.
+    pub(super) fn open_table<T: FixedInt>(
+        &self,
+        (bytes, section): (OwnedBytes, &Section),
+    ) -> Result<FixedVec<T, OwnedBytes>> {
+        FixedVec::from_parts(self.pages.padded(bytes, &section.range), section.width, self.docs())
     }
 
     pub(super) fn docs(&self) -> usize {

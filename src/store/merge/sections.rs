@@ -95,8 +95,7 @@ fn for_each_number(
         return visit(offset);
     }
     for input in inputs {
-        let Some((bytes, width)) = input.store.read_section(key)? else { continue };
-        let numbers = FixedVec::<u64, &[u8]>::view(&bytes, width, input.store.docs());
+        let Some(numbers) = input.store.read_table::<u64>(key)? else { continue };
         input.live_docs().filter_map(|doc| numbers.get(doc as usize)).try_for_each(&mut *visit)?;
     }
     Ok(())
