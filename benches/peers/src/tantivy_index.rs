@@ -17,18 +17,23 @@ use crate::corpus::Corpus;
 pub struct TantivyIndex {
     pub searcher: Searcher,
     pub inverted: Arc<InvertedIndexReader>,
-    field: Field,
+    pub field: Field,
 }
 
 impl TantivyIndex {
     /// Builds the index, or finds it in the temporary folder under the hash of the corpus.
     pub fn of(corpus: &Corpus, record: IndexRecordOption) -> Result<Self> {
+        Self::of_docs(corpus, &corpus.docs, record)
+    }
+
+    /// The index of some of a corpus's docs, numbered from 0.
+    pub fn of_docs(corpus: &Corpus, docs: &[Vec<u32>], record: IndexRecordOption) -> Result<Self> {
         let mut hasher = DefaultHasher::new();
-        (&corpus.terms, &corpus.docs, record, tantivy::version_string()).hash(&mut hasher);
+        (&corpus.terms, docs, record, tantivy::version_string()).hash(&mut hasher);
         let folder = std::env::temp_dir().join(format!("postpack-peers-{:x}", hasher.finish()));
         if !folder.exists() {
             let partial = tempfile::tempdir()?;
-            build(corpus, record, partial.path())?;
+            build(corpus, docs, record, partial.path())?;
             fs::rename(partial.keep(), &folder)?;
         }
         let searcher = Index::open_in_dir(&folder)?.reader()?.searcher();
@@ -59,7 +64,12 @@ impl TantivyIndex {
     }
 }
 
-fn build(corpus: &Corpus, record: IndexRecordOption, folder: &std::path::Path) -> Result<()> {
+fn build(
+    corpus: &Corpus,
+    docs: &[Vec<u32>],
+    record: IndexRecordOption,
+    folder: &std::path::Path,
+) -> Result<()> {
     let indexing =
         TextFieldIndexing::default().set_tokenizer("whitespace").set_index_option(record);
     let mut schema = Schema::builder();
@@ -68,7 +78,7 @@ fn build(corpus: &Corpus, record: IndexRecordOption, folder: &std::path::Path) -
     let index = Index::create_in_dir(folder, schema.build())?;
     let mut writer: IndexWriter = index.writer_with_num_threads(1, 4_000_000_000)?;
     writer.set_merge_policy(Box::new(NoMergePolicy));
-    for terms in &corpus.docs {
+    for terms in docs {
         let words: Vec<&str> = terms.iter().map(|&term| &*corpus.terms[term as usize]).collect();
         writer.add_document(doc!(field => words.join(" ")))?;
     }
