@@ -19,3 +19,7 @@ pub use plain::BitVector;
 pub use rank_select::RankSelect;
 pub use sparse::SparseBitVector;
 pub(crate) use sparse::{One, SparseShape};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/rank-select.md")]
+mod manual {}

@@ -20,3 +20,7 @@ pub use iter::FixedIter;
 pub use slice::{FixedChunks, FixedSlice};
 pub use vec::{ConstFixedVec, FixedVec};
 pub use width::{ConstWidth, FixedWidth, RuntimeWidth};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/vectors.md")]
+mod manual {}

@@ -48,3 +48,11 @@ fn in_list_of(term: &[u8], error: Error) -> Error {
     };
     Error::damaged(format!("the list of term {}", quoted(term)), reason)
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/stores.md")]
+mod manual {}
+
+#[cfg(all(doctest, feature = "tantivy-common"))]
+#[doc = include_str!("../../docs/object-storage.md")]
+mod object_storage_manual {}
