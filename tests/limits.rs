@@ -81,7 +81,7 @@ fn saved_lengths_past_32_bits_open_only_where_they_fit() {
     let mut zeros = FixedVec::<u8>::from_slice(&[0; 5]).to_bytes();
     zeros[4] ^= 1;
     zeros[10] ^= 1;
-    let mut bits = SparseBitVector::from_positions(5, []).unwrap().into_bytes();
+    let mut bits = SparseBitVector::from_positions(5, []).unwrap().into_inner();
     let footer = bits.len() - 24;
     bits[footer + 4] = 1;
 

@@ -97,7 +97,7 @@ macro_rules! impl_common {
     ($name:ident) => {
         impl<B> $name<B> {
             /// Gives back the bytes, which [`open`](Self::open) takes.
-            pub fn into_bytes(self) -> B {
+            pub fn into_inner(self) -> B {
                 self.bytes
             }
         }

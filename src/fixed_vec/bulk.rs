@@ -39,7 +39,7 @@ impl<T: FixedInt, B: AsRef<[u8]>, W: FixedWidth> FixedVec<T, B, W> {
         simd::prefetch(self.bytes.as_ref(), raw::byte_of(self.bit_of(index)));
     }
 
-    /// Fills `out` with the values from `start` on, using SIMD for widths up to 32.
+    /// Fills `out` with the values from `start` on, using SIMD for widths up to 25.
     ///
     /// # Errors
     /// [`IndexOutOfRange`](crate::Error::IndexOutOfRange) if there are too few.
@@ -105,7 +105,7 @@ fn unpack_converting<T: FixedInt>(mut bytes: &[u8], width: u32, out: &mut [T]) {
 }
 
 impl<T: FixedInt, W: FixedWidth> FixedSlice<'_, T, W> {
-    /// Fills `out` with the values from `start` on, using SIMD for widths up to 32.
+    /// Fills `out` with the values from `start` on, using SIMD for widths up to 25.
     ///
     /// # Errors
     /// [`IndexOutOfRange`](crate::Error::IndexOutOfRange) if there are too few.

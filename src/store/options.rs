@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 /// let store = postpack::StoreOptions::new().read_into_memory(true).open("index.postpack")?;
 /// # Ok::<(), postpack::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct StoreOptions {
     pub(super) checksums: bool,

@@ -46,7 +46,7 @@ pub struct Store {
 }
 
 /// A stretch of a store's file, from [`Store::parts`].
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct StorePart {
     /// What it holds, in words meant for people.
