@@ -115,12 +115,6 @@ impl<'a> Blocks<'a> {
         self.layout.docs.locate(self.bytes, self.layout.blocks, index)
     }
 
-    /// The bitmap that starts at `start` and covers these ids.
-    #[inline(always)]
-    pub(super) fn bitmap(&self, start: usize, first: DocId, last: DocId) -> Bitmap<'a> {
-        Bitmap { bytes: self.from(start), first, last }
-    }
-
     /// A bitmap block, stretched over the bitmap blocks that follow it.
     #[inline(always)]
     pub(super) fn bitmap_run(&self, simd: impl Simd, block: Block) -> Block {
@@ -182,36 +176,21 @@ impl<'a> Blocks<'a> {
         buffer: &mut DocBuffer,
     ) -> Option<()> {
         let (header, count) = (self.header(block.index())?, self.layout.block_len(block.index()));
-        if header == BITMAP {
-            let start = self.locate(block.index());
+        let start = self.locate(block.index());
+        let (Block { first, last, .. }, body) = (block, self.from(start));
+        let is_sound = if header == BITMAP {
             self.bitmap_end(block, start)?;
-            let bitmap = self.bitmap(start, block.first, block.last);
-            if bitmap.decode(simd, block.first, count, buffer.slots()).0 != count {
-                return None;
-            }
-            buffer.seal(count);
-        } else if let Some(shape) = EliasFano::parse(header, block.first, block.last, count) {
-            let body = self.from(self.locate(block.index()));
-            if shape.len() > body.len() || !shape.decode_anywhere(simd, body, buffer.block()) {
-                return None;
-            }
-            buffer.seal(count);
+            Bitmap { bytes: body, first, last }.decode(simd, first, count, buffer.slots()).0
+                == count
+        } else if let Some(shape) = EliasFano::parse(header, first, last, count) {
+            shape.len() <= body.len() && shape.decode_anywhere(simd, body, buffer.block())
         } else {
-            let body = self.from(self.locate(block.index()));
             let frame = Frame::parse(header, body, count)?;
-            frame::decode::<S, true>(
-                simd,
-                &frame,
-                body,
-                block.first.wrapping_sub(1),
-                buffer.block(),
-            );
-            buffer.seal(count);
-            if frame.can_wrap() && !rises_from(block.first, buffer.rest()) {
-                return None;
-            }
-        }
-        (buffer.last() == block.last).then_some(())
+            frame::decode::<S, true>(simd, &frame, body, first.wrapping_sub(1), buffer.block());
+            !frame.can_wrap() || rises_from(first, &buffer.block()[..count])
+        };
+        buffer.seal(count);
+        (is_sound && buffer.last() == last).then_some(())
     }
 
     /// [`decode`](Self::decode) for the rarer kinds. Returns where the next block starts.

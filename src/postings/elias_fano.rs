@@ -1,7 +1,7 @@
 //! A block of docs as packed low bits and unary high bits.
 //!
 //! Only the high bits are deltas, and finding their ones sums them. With no prefix sum and no
-//! patches, it decodes three times as fast as a frame; on clustered ids it is larger.
+//! patches, it decodes far faster than a frame; on clustered ids it is larger.
 
 use super::buffer::rises_from;
 use super::frame::Values;
