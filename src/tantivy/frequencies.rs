@@ -3,6 +3,7 @@
 use super::scored::{Block, read_singly};
 use crate::postings::{Cursor, DocCursor, DocId, TermCursor};
 use crate::query::Phrase;
+use crate::simd::dispatch;
 use crate::store::OwnedBytes;
 
 pub(super) trait Frequencies: DocCursor + Send + Sized + 'static {
@@ -44,7 +45,7 @@ impl Frequencies for TermCursor<OwnedBytes> {
         docs: &mut Block<DocId>,
         freqs: &mut Block<u32>,
     ) -> usize {
-        let len = self.frequent(end - 1, 0, [docs, freqs]);
+        let len = dispatch!(|simd| self.frequent(simd, end - 1, 0, [docs, freqs]));
         self.skip_in_block(len - 1);
         self.advance();
         len
