@@ -1,10 +1,9 @@
 //! Decoding straight into the end of a `Vec`.
 
-use super::buffer::{SLOTS, Slots};
 use super::{BLOCK_LEN, DocId};
 
 /// The capacity past its last id that an [`Appender`] may use.
-pub(super) const SLACK: usize = SLOTS + BLOCK_LEN;
+pub(super) const SLACK: usize = 2 * BLOCK_LEN;
 
 /// Lends out slots after the ids so far, and trims the vector when dropped.
 pub(crate) struct Appender<'a> {
@@ -24,14 +23,19 @@ impl<'a> Appender<'a> {
         self.len
     }
 
-    /// Where to write ids before a [`keep`](Self::keep).
+    /// Where to write up to `count` ids before a [`keep`](Self::keep).
     #[inline(always)]
-    pub(crate) fn slots(&mut self) -> &mut Slots {
-        while self.out.len() < self.len + SLOTS {
+    pub(crate) fn room(&mut self, count: usize) -> &mut [DocId] {
+        while self.out.len() < self.len + count {
             // Few enough zeros to be written in line: calling `memset` costs a fifth of decoding.
             self.out.extend_from_slice(&[0; BLOCK_LEN]);
         }
-        &mut self.out[self.len..][..SLOTS].as_chunks_mut().0[0]
+        &mut self.out[self.len..][..count]
+    }
+
+    #[inline(always)]
+    pub(crate) fn block(&mut self) -> &mut [DocId; BLOCK_LEN] {
+        &mut self.room(BLOCK_LEN).as_chunks_mut().0[0]
     }
 
     #[inline(always)]
@@ -41,7 +45,7 @@ impl<'a> Appender<'a> {
 
     #[inline(always)]
     pub(crate) fn extend(&mut self, docs: &[DocId]) {
-        self.slots()[..docs.len()].copy_from_slice(docs);
+        self.room(docs.len()).copy_from_slice(docs);
         self.keep(docs.len());
     }
 }

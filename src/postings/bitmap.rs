@@ -3,8 +3,8 @@
 //! Id `n` is always bit `n % 8` of its byte, and bitmap blocks in a row share their boundary bytes.
 //! So a run of them is one plain bitmap, and two lists meet word by word with no shifting.
 
-use super::buffer::{Slots, spread_word};
-use super::{BLOCK_LEN, DocId};
+use super::DocId;
+use super::buffer::spread_word;
 use crate::bitpack::linear::read_word;
 use crate::simd::{Lanes, Simd, Wide};
 
@@ -89,35 +89,29 @@ impl Bitmap<'_> {
         count
     }
 
-    /// Decodes whole words from `from` on while no more than `limit` docs result. Returns their
-    /// number, and the id to go on from if words are left.
+    /// Decodes whole words from `from` on until they end or `enough` docs have resulted, and counts
+    /// those. `out` must have 64 slots more than that.
     #[inline(always)]
     pub(super) fn decode<S: Simd>(
         &self,
         simd: S,
         from: DocId,
-        limit: usize,
-        slots: &mut Slots,
-    ) -> (usize, Option<DocId>) {
-        let limit = limit.min(BLOCK_LEN);
+        enough: usize,
+        out: &mut [DocId],
+    ) -> usize {
         let (mut base, mut len, mut mask) = (from & !7, 0, u64::MAX << (from % 8));
         let words = self.bytes.get(self.byte_of(from)..).unwrap_or_default().as_chunks().0;
         for word in words.iter().take((self.last - base) as usize / 64) {
             let word = u64::from_le_bytes(*word) & mask;
-            let grown = len + word.count_ones() as usize;
-            if grown > limit {
-                return (len, Some(base.max(from)));
+            spread_word(simd, word, base, out, len);
+            (base, len, mask) = (base + 64, len + word.count_ones() as usize, u64::MAX);
+            if len >= enough {
+                return len;
             }
-            spread_word(simd, word, base, slots, len);
-            (base, len, mask) = (base + 64, grown, u64::MAX);
         }
         let word = self.word_from(base) & mask;
-        let grown = len + word.count_ones() as usize;
-        if grown > limit {
-            return (len, Some(base.max(from)));
-        }
-        spread_word(simd, word, base, slots, len);
-        (grown, None)
+        spread_word(simd, word, base, out, len);
+        len + word.count_ones() as usize
     }
 
     /// ORs the docs from `from` on into a window that holds `from`, and whose first bit is `start`,

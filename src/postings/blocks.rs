@@ -180,8 +180,7 @@ impl<'a> Blocks<'a> {
         let (Block { first, last, .. }, body) = (block, self.from(start));
         let is_sound = if header == BITMAP {
             self.bitmap_end(block, start)?;
-            Bitmap { bytes: body, first, last }.decode(simd, first, count, buffer.slots()).0
-                == count
+            Bitmap { bytes: body, first, last }.decode(simd, first, count, buffer.slots()) == count
         } else if let Some(shape) = EliasFano::parse(header, first, last, count) {
             shape.len() <= body.len() && shape.decode_anywhere(simd, body, buffer.block())
         } else {

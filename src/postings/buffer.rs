@@ -8,8 +8,8 @@ use crate::simd::{Lanes, MAX_LANES, Simd, Wide};
 const GROUP_LEN: usize = 16;
 const GROUPS: usize = BLOCK_LEN / GROUP_LEN;
 
-/// Room for a block, and for two vectors stored at its very end.
-pub(crate) const SLOTS: usize = BLOCK_LEN + 2 * MAX_LANES;
+/// Room for a block, and for a word of a bitmap spread at its very end.
+pub(crate) const SLOTS: usize = BLOCK_LEN + 64;
 pub(crate) type Slots = [DocId; SLOTS];
 
 /// From 1 to 128 rising ids, one of which is the current doc.
@@ -217,17 +217,23 @@ impl<S: Simd> Members<'_, S> {
     }
 }
 
-/// Writes `base` plus the position of each one of `word` from slot `len` on. They must fit in a block.
+/// Writes `base` plus the position of each one of `word` from slot `len` on. 64 slots must follow.
 #[inline(always)]
-pub(crate) fn spread_word<S: Simd>(simd: S, word: u64, base: DocId, slots: &mut Slots, len: usize) {
-    let lanes = S::Wide::LANES;
-    let (mut base, mut len) = (S::Wide::splat(simd, base), len);
+pub(crate) fn spread_word<S: Simd>(
+    simd: S,
+    word: u64,
+    base: DocId,
+    slots: &mut [DocId],
+    len: usize,
+) {
+    let (lanes, slots) = (S::Wide::LANES, &mut slots[len..][..64]);
+    let (mut base, mut len) = (S::Wide::splat(simd, base), 0);
     if lanes == MAX_LANES {
         // One compression of bytes serves the whole word, and most words need only half of it.
         let mut positions = [0; 64];
         simd.one_positions(word, 0, &mut positions);
         for half in 0..1 + usize::from(word.count_ones() > 32) {
-            let slots = &mut slots[len + 32 * half..][..32];
+            let slots = &mut slots[32 * half..][..32];
             S::Wide::widen(simd, &positions[32 * half..]).add(base).store(slots);
             S::Wide::widen(simd, &positions[32 * half + 16..]).add(base).store(&mut slots[16..]);
         }

@@ -167,9 +167,7 @@ impl<O: Operator> DocCursor for Batched<O> {
         let (from, mut out) = (self.buffer.last() + 1, Appender::new(out));
         out.extend(self.buffer.rest());
         self.window.append_to(&mut out);
-        while let Some(len) =
-            self.operator.next_batch(from, &mut out.slots().as_chunks_mut().0[0], &mut self.window)
-        {
+        while let Some(len) = self.operator.next_batch(from, out.block(), &mut self.window) {
             out.keep(len);
             self.window.append_to(&mut out);
         }

@@ -1,6 +1,6 @@
 //! A stretch of results, as one bit per id.
 
-use crate::postings::{Appender, BLOCK_LEN, DocBuffer, DocId, Slots, spread_word, window_end};
+use crate::postings::{Appender, BLOCK_LEN, DocBuffer, DocId, spread_word, window_end};
 use crate::simd::{Simd, dispatch};
 
 /// The most words in a window: 16,384 ids in 2 KiB, which leaves the first-level cache to spare.
@@ -102,14 +102,15 @@ impl Window {
             return;
         }
         dispatch!(|simd| while self.next < self.len {
-            let len = self.spread(simd, out.slots());
+            let len = self.spread(simd, out.room(8 * BLOCK_LEN + 64));
             out.keep(len);
         });
     }
 
+    /// Takes as many docs as leave 64 slots to spare, and counts them.
     #[inline(always)]
-    fn spread<S: Simd>(&mut self, simd: S, slots: &mut Slots) -> usize {
-        let mut len = 0;
+    fn spread<S: Simd>(&mut self, simd: S, slots: &mut [DocId]) -> usize {
+        let (most, mut len) = (slots.len() - 64, 0);
         while self.next < self.len {
             let group_start = self.next;
             let group = &self.words[group_start..self.len.min(group_start + 64)];
@@ -122,7 +123,7 @@ impl Window {
                 occupied &= occupied - 1;
                 let mut word = self.words[index % WINDOW_WORDS];
                 let (ones, base) = (word.count_ones() as usize, self.start + 64 * index as DocId);
-                if len + ones > BLOCK_LEN {
+                if len + ones > most {
                     self.next = index;
                     return len;
                 }

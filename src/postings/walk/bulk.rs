@@ -2,8 +2,10 @@
 
 use super::Walk;
 use crate::postings::appender::Appender;
+use crate::postings::bitmap::Bitmap;
 use crate::postings::blocks::Blocks;
 use crate::postings::doc_cursor::{Keep, window_end};
+use crate::postings::frame::BITMAP;
 use crate::postings::sieve::{BATCH_LEN, Sieve, compact};
 use crate::postings::{BLOCK_LEN, DocId, TERMINATED};
 use crate::simd::{Simd, dispatch};
@@ -41,43 +43,54 @@ impl Walk {
     pub(in crate::postings) fn append_to(&mut self, bytes: &[u8], out: &mut Vec<DocId>) {
         // Forged bitmaps could otherwise yield far more docs than the list claims.
         let most = out.len().saturating_add(self.layout.len);
-        dispatch!(self.cpu, |simd| {
-            let mut out = Appender::new(out);
-            while self.span.last != TERMINATED && out.len() < most {
-                self.append_span(simd, bytes, &mut out, most);
-                self.append_common_blocks(simd, bytes, &mut out);
-                self.seek_past(bytes, self.span.last);
-            }
-        });
+        if self.span.last != TERMINATED {
+            dispatch!(self.cpu, |simd| self.append_rest(
+                simd,
+                bytes,
+                &mut Appender::new(out),
+                most
+            ));
+        }
         out.truncate(most);
         self.terminate();
     }
 
+    /// Decodes straight into `out` where it can. Leaves the walk of no use.
     #[inline(always)]
-    fn append_span<S: Simd>(&self, simd: S, bytes: &[u8], out: &mut Appender<'_>, most: usize) {
-        let Some(bitmap) = self.bitmap(bytes) else { return out.extend(self.buffer.rest()) };
-        let mut next = Some(self.buffer.doc());
-        while let Some(from) = next.filter(|_| out.len() < most) {
-            let len;
-            (len, next) = bitmap.decode(simd, from, BLOCK_LEN, out.slots());
-            out.keep(len);
+    fn append_rest<S: Simd>(
+        &mut self,
+        simd: S,
+        bytes: &[u8],
+        out: &mut Appender<'_>,
+        most: usize,
+    ) -> Option<()> {
+        match self.bitmap(bytes) {
+            Some(bitmap) => append_bitmap(simd, bitmap, self.buffer.doc(), out, most),
+            None => out.extend(self.buffer.rest()),
         }
-    }
-
-    /// Decodes the blocks after the span straight into `out`, for as long as they are common.
-    #[inline(always)]
-    fn append_common_blocks<S: Simd>(&mut self, simd: S, bytes: &[u8], out: &mut Appender<'_>) {
         let blocks = Blocks { layout: &self.layout, bytes };
-        let (mut span, mut start) = (self.span, self.next_start);
-        while let Some(block) = blocks.after(span.end)
-            && let Some(end) =
-                blocks.decode_common(simd, block, start, &mut out.slots().as_chunks_mut().0[0])
-        {
-            blocks.prefetch_after(end);
-            out.keep(BLOCK_LEN);
-            (span, start) = (block, end);
+        let (mut end, mut start) = (self.span.end, self.next_start);
+        while out.len() < most {
+            let mut block = blocks.after(end)?;
+            blocks.prefetch_after(start);
+            start = if blocks.header(block.index())? == BITMAP {
+                block = blocks.bitmap_run(simd, block);
+                let next_start = blocks.bitmap_end(block, start)?;
+                let bitmap =
+                    Bitmap { bytes: bytes.get(start..)?, first: block.first, last: block.last };
+                append_bitmap(simd, bitmap, block.first, out, most);
+                next_start
+            } else if let Some(next_start) = blocks.decode_common(simd, block, start, out.block()) {
+                out.keep(BLOCK_LEN);
+                next_start
+            } else {
+                let next_start = blocks.decode_outlined(block, &mut self.buffer)?;
+                out.extend(self.buffer.rest());
+                next_start
+            };
+            end = block.end;
         }
-        (self.span, self.next_start) = (span, start);
+        Some(())
     }
 
     pub(in crate::postings) fn retain(
@@ -149,6 +162,29 @@ impl Walk {
         }
         if let Some(bitmap) = self.bitmap(bytes) {
             self.buffer.hold(bitmap.successor(last + 1));
+        }
+    }
+}
+
+/// Appends the docs of a bitmap from `from` on, until `out` has `most`.
+#[inline(always)]
+fn append_bitmap<S: Simd>(
+    simd: S,
+    bitmap: Bitmap<'_>,
+    mut from: DocId,
+    out: &mut Appender<'_>,
+    most: usize,
+) {
+    while out.len() < most {
+        // In pieces, so that the zeros are still cached when they are overwritten.
+        let enough = (most - out.len()).min(8 * BLOCK_LEN);
+        let room = out.room(enough + 64);
+        let len = bitmap.decode(simd, from, enough, room);
+        let last = room[..len].last().copied();
+        out.keep(len);
+        match last {
+            Some(last) if last < bitmap.last => from = last + 1,
+            _ => return,
         }
     }
 }

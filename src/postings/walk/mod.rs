@@ -119,7 +119,7 @@ impl Walk {
             return self.buffer.hold(TERMINATED);
         }
         // A step that follows a seek is often the only one, so it does not decode a whole block.
-        let limit = if self.buffer.len() == 1 { 64 } else { BLOCK_LEN };
+        let limit = if self.buffer.len() == 1 { 16 } else { BLOCK_LEN };
         dispatch!(self.cpu, move |simd| {
             if last == self.span.last {
                 self.open_next(simd, bytes);
@@ -131,12 +131,12 @@ impl Walk {
         })
     }
 
-    /// Buffers up to `limit` docs, which is 64 or more, from `from` on.
+    /// Buffers up to `limit` docs from `from` on.
     #[inline(always)]
     fn decode_bits<S: Simd>(&mut self, simd: S, bitmap: Bitmap<'_>, from: DocId, limit: usize) {
-        match bitmap.decode(simd, from, limit, self.buffer.slots()).0 {
+        match bitmap.decode(simd, from, limit, self.buffer.slots()) {
             0 => self.buffer.hold(bitmap.last),
-            len => self.buffer.rewind(len),
+            len => self.buffer.rewind(len.min(limit)),
         };
     }
 
