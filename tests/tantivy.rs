@@ -307,7 +307,7 @@ fn a_reopened_index_needs_the_plugin_only_to_write() {
 }
 
 #[test]
-fn scores_add_up_across_many_windows_of_ids() {
+fn scores_agree_over_many_blocks_and_windows_of_ids() {
     let mut schema = Schema::builder();
     schema.add_text_field("body", TEXT);
     let index = Index::create_in_ram(schema.build());
@@ -319,8 +319,10 @@ fn scores_add_up_across_many_windows_of_ids() {
     }
     writer.commit().unwrap();
     let (searcher, stores) = (index.reader().unwrap().searcher(), SegmentStores::new([]));
-    for (steps, count) in [([3, 4096], 6670), ([4095, 4096], 9), ([9000, 4096], 7)] {
-        let clause = Clause::any(steps.map(word));
+    let either = |a, b| Clause::any([word(a), word(b)]);
+    let unions = [(either(3, 4096), 6670), (either(4095, 4096), 9), (either(9000, 4096), 7)];
+    // One term is pruned only if its list is long.
+    for (clause, count) in unions.into_iter().chain([(word(3), 6667), (word(9000), 3)]) {
         let query = stores.query(clause.clone());
         assert_eq!(assert_same_results(&searcher, &query, &*native(&clause)), count);
     }

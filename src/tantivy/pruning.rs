@@ -13,6 +13,8 @@ use crate::store::OwnedBytes;
 /// The hits sought at first, which fill the usual page of results.
 const FIRST_BATCH: usize = 10;
 const BATCH_GROWTH: usize = 10;
+/// Up to here, scoring all of one list costs less than ranking its docs here and again in tantivy.
+const MAX_UNPRUNED_LEN: usize = 1024;
 
 /// A union or an intersection of terms with frequencies, all of one field, in one segment.
 pub(super) struct PrunedSearch {
@@ -25,7 +27,7 @@ pub(super) struct PrunedSearch {
 }
 
 impl PrunedSearch {
-    /// `None` if the clause is of any other kind.
+    /// `None` if the clause is of any other kind, or pruning would not pay.
     pub fn new(
         clause: &Clause,
         scoring: &Scoring,
@@ -50,6 +52,7 @@ impl PrunedSearch {
         let lists = gather(needs_all, lists)?.unwrap_or_default();
         if terms.iter().any(|term| term.field() != similarity.field)
             || lists.iter().any(|(_, list)| list.record() < Record::Freqs)
+            || matches!(&lists[..], [(_, only)] if only.len() <= MAX_UNPRUNED_LEN)
         {
             return Ok(None);
         }
