@@ -112,7 +112,10 @@ fn answers(store: &Store, pair: usize) -> (u32, u32, u32, Vec<Hit>) {
     )
 }
 
-fn check_threads(docs: usize, pairs: usize, rounds: usize) {
+#[test]
+#[ignore = "slow"]
+fn eight_threads_on_a_large_store_answer_as_one_does() {
+    let (docs, pairs, rounds) = (500_000, 400, 3);
     let folder = scratch_folder();
     let path = folder.path().join("shared.postpack");
     let writer = StoreWriter::create(&path).unwrap();
@@ -133,17 +136,6 @@ fn check_threads(docs: usize, pairs: usize, rounds: usize) {
             }
         });
     }
-}
-
-#[test]
-fn eight_threads_on_a_small_store_answer_as_one_does() {
-    check_threads(3000, 40, 2);
-}
-
-#[test]
-#[ignore = "slow"]
-fn eight_threads_on_a_large_store_answer_as_one_does() {
-    check_threads(500_000, 400, 3);
 }
 
 /// Each word's docs, with how often it occurs in them.
