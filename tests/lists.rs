@@ -203,3 +203,11 @@ fn lists_and_cursors_cross_threads() {
     let list = shared(list(&[1, 2]));
     assert_eq!(shared(Union::new(vec![shared(list.cursor())])).count(), 2);
 }
+
+#[test]
+fn solid_blocks_join_bitmaps_only_in_short_runs() {
+    let docs: Vec<DocId> = (0..128 * 100 + 1).filter(|&doc| doc != 5).collect();
+    let kinds: Vec<_> = list(&docs).blocks().map(|block| block.kind).collect();
+    assert_eq!(kinds[..9], [postpack::BlockKind::Bitmap; 9]);
+    assert_eq!(kinds[9..], [postpack::BlockKind::Packed; 91]);
+}

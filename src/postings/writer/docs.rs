@@ -16,27 +16,27 @@ pub enum Favor {
     /// Small lists, with a few bytes spent where they buy much speed.
     #[default]
     Size,
-    /// More bitmaps and fewer patches: faster queries on larger lists.
+    /// More bitmaps and fewer patches: faster queries, on larger lists.
     Speed,
 }
 
 /// A nearly full bitmap is this small, and far faster than the few bytes of patches it replaces.
 const SMALL_BITMAP: usize = 32;
+/// The most solid blocks in a row that are kept as bitmaps.
+const SHORT_RUN: usize = 8;
 
 impl Favor {
     /// The largest Elias–Fano block to prefer to a frame of about this many bytes.
     fn elias_fano_budget(self, len: usize) -> usize {
         match self {
             Self::Size => 3 * len,
-            Self::Speed => 4 * len + 16,
+            Self::Speed => 16 * len,
         }
     }
 
     /// The largest bitmap to prefer to a block of this many bytes.
     fn bitmap_budget(self, len: usize) -> usize {
         match self {
-            // A solid run takes no bytes at all.
-            Self::Size if len == 0 => 0,
             Self::Size => (8 * len / 5).max(SMALL_BITMAP),
             Self::Speed => (4 * len).max(SMALL_BITMAP),
         }
@@ -89,7 +89,9 @@ impl DocsEncoder {
         let len = elias_fano.map_or(frame_len, |block| block.len());
 
         let mut start = self.bodies.len();
-        if bitmap::byte_len(first, last) <= self.favor.bitmap_budget(len) {
+        // A solid block takes no bytes at all as a frame.
+        let stays_solid = frame_len == 0 && self.favor == Favor::Size && !self.extends_bitmaps();
+        if !stays_solid && bitmap::byte_len(first, last) <= self.favor.bitmap_budget(len) {
             start -= usize::from(self.headers.last() == Some(&BITMAP) && !first.is_multiple_of(8));
             self.write_bitmap(simd, start, first, docs);
             self.headers.push(BITMAP);
@@ -102,6 +104,15 @@ impl DocsEncoder {
         self.last_docs.push(last);
         self.strides.push((start - self.last_start) as u16);
         self.last_start = start;
+    }
+
+    /// Whether a solid block would break a run of bitmaps, rather than belong to a long solid run.
+    fn extends_bitmaps(&self) -> bool {
+        let is_long_run = self
+            .last_docs
+            .last_chunk::<{ SHORT_RUN + 1 }>()
+            .is_some_and(|lasts| (lasts[SHORT_RUN] - lasts[0]) as usize == SHORT_RUN * BLOCK_LEN);
+        self.headers.last() == Some(&BITMAP) && !is_long_run
     }
 
     #[inline(always)]
