@@ -15,7 +15,10 @@ fn everything_written_is_read_back() {
             corpus.assert_is_in(&store, record);
             store.verify().unwrap();
             assert_eq!(store.record(), if store.is_empty() { Record::Docs } else { record });
-            assert_eq!(store.total_doc_len(), corpus.lengths().into_iter().map(u64::from).sum());
+            assert_eq!(
+                store.total_doc_len(),
+                corpus.lengths().into_iter().map(u64::from).sum::<u64>()
+            );
             assert_eq!(
                 store.parts().iter().map(|part| part.bytes).sum::<u64>(),
                 store.size_in_bytes()

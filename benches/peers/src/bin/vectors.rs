@@ -19,6 +19,9 @@ const RANDOM_ACCESSES: usize = 1_000_000;
 /// The indices given to one `get_many`.
 const BATCH: usize = 4096;
 
+/// Sums the values at some indices.
+type SumAt = Box<dyn Fn(&[usize]) -> u64>;
+
 /// The same values in each crate's vector.
 struct Vectors {
     ours: FixedVec<u64>,
@@ -67,7 +70,7 @@ fn sum_at(indices: impl Iterator<Item = usize>, get: impl Fn(usize) -> u64) -> u
 }
 
 /// Sums values at the indices given, from the smallest plain vector that holds the width.
-fn plain_vector(width: u32) -> Box<dyn Fn(&[usize]) -> u64> {
+fn plain_vector(width: u32) -> SumAt {
     macro_rules! of {
         ($int:ty) => {{
             let plain: Vec<_> = (0..GET_LEN).map(|index| hashed(index, 0, width) as $int).collect();
