@@ -147,7 +147,7 @@ fn opening_takes_two_reads_and_a_term_one_of_only_the_pages_it_needs() {
             }
         }
         assert_eq!(remote.get(&store, b"absent", Record::Docs).unwrap(), None);
-        assert_eq!(remote.take_reads(), []);
+        assert!(remote.take_reads().is_empty());
     }
 }
 

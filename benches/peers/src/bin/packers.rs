@@ -69,10 +69,13 @@ impl Input {
     }
 }
 
+/// Something that fills a buffer, and what it must fill it with.
+type Contender<'a, T> = (&'a dyn Fn(&mut [T]), &'a [T]);
+
 /// Seconds for all the passes of each of two writers, which share one buffer that starts cleared
 /// and must end as `expected` says.
 fn race_into<T: Copy + Default + PartialEq, const LEN: usize>(
-    contenders: [(&dyn Fn(&mut [T]), &[T]); 2],
+    contenders: [Contender<'_, T>; 2],
 ) -> [f64; 2] {
     let buffer = RefCell::new(Box::new(Aligned([T::default(); LEN])));
     let [mut ours, mut theirs] = contenders.map(|(write, expected)| {
