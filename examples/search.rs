@@ -1,6 +1,8 @@
 //! Indexes a text file, a document a line, and prints the lines that hold every word.
 //!
 //! `cargo run --release --example search -- README.md posting lists`
+//!
+//! It takes UTF-8 as it comes. The `postpack` command also reads other encodings, and normalises words.
 
 use std::collections::BTreeMap;
 use std::error::Error;
@@ -56,8 +58,12 @@ fn run() -> Result<(), Box<dyn Error>> {
     if bytes.starts_with(b"\xFF\xFE") || bytes.starts_with(b"\xFE\xFF") {
         return Err(format!("{} is UTF-16; this example reads UTF-8", file.display()).into());
     }
-    let text = String::from_utf8_lossy(&bytes);
-    let lines: Vec<&str> = text.lines().collect();
+    if let Err(error) = str::from_utf8(&bytes) {
+        eprintln!("search: {}: {error}; such bytes count as spaces", file.display());
+    }
+    let text = String::from_utf8_lossy(&bytes).replace("\r\n", "\n");
+    let line_end = if text.contains('\n') { '\n' } else { '\r' };
+    let lines: Vec<&str> = text.trim_start_matches('\u{FEFF}').split_terminator(line_end).collect();
 
     let folder = tempfile::tempdir()?;
     let path = folder.path().join("index.postpack");
