@@ -2,6 +2,7 @@
 
 mod args;
 mod export;
+mod field;
 mod id_list;
 mod index;
 mod input;

@@ -3,11 +3,12 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::Path;
 
 use super::part::Part;
+use crate::field;
 
 /// One thread's parts, end to end in a file that has no name, so that nothing is ever left behind.
 pub struct Spill {
@@ -31,10 +32,7 @@ impl Spill {
         }
         let mut out = BufWriter::with_capacity(64 << 10, &self.file);
         part.drain(|term, stream| {
-            [term, stream].iter().try_for_each(|field| {
-                out.write_all(&(field.len() as u32).to_le_bytes())?;
-                out.write_all(field)
-            })
+            [term, stream].iter().try_for_each(|bytes| field::write(&mut out, bytes))
         })?;
         self.parts.push(self.len()..out.stream_position()?);
         Ok(())
@@ -87,7 +85,7 @@ impl<'a> MergedParts<'a> {
     }
 
     fn read_stream(&mut self, part: usize) -> io::Result<Vec<u8>> {
-        let stream = read_field(&mut self.parts[part])?;
+        let stream = field::read(&mut self.parts[part])?;
         self.read_head(part)?;
         Ok(stream)
     }
@@ -95,18 +93,10 @@ impl<'a> MergedParts<'a> {
     fn read_head(&mut self, part: usize) -> io::Result<()> {
         let reader = &mut self.parts[part];
         if !reader.fill_buf()?.is_empty() {
-            self.heads.push(Reverse((read_field(reader)?, part)));
+            self.heads.push(Reverse((field::read(reader)?, part)));
         }
         Ok(())
     }
-}
-
-fn read_field(reader: &mut impl Read) -> io::Result<Vec<u8>> {
-    let mut len = [0; 4];
-    reader.read_exact(&mut len)?;
-    let mut field = vec![0; u32::from_le_bytes(len) as usize];
-    reader.read_exact(&mut field)?;
-    Ok(field)
 }
 
 /// A range of a file that other windows read too.
