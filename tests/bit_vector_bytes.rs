@@ -1,5 +1,8 @@
 //! The saved form of the bit vectors: its exact bytes, and what happens when they are wrong.
 
+#[path = "common/any_bits.rs"]
+mod any_bits;
+
 use std::cell::Cell;
 
 use postpack::{Backend, BitVector, CompressedBitVector, Error, RankSelect, SparseBitVector};
@@ -73,18 +76,7 @@ fn padding_bits_are_ignored() {
 fn assert_answers_in_range(bits: &impl RankSelect, rng: &mut StdRng) {
     let len = bits.len();
     let queries: Vec<usize> = (0..40).map(|at| rng.random_range(0..=len) >> (at % 8)).collect();
-    let (mut ranks, mut places) = (Vec::new(), Vec::new());
-    bits.rank1_many(&queries, &mut ranks);
-    bits.rank0_many(&queries, &mut ranks);
-    assert!(ranks.iter().zip(queries.iter().cycle()).all(|(rank, index)| rank <= index));
-    bits.select1_many(&queries, &mut places);
-    bits.select0_many(&queries, &mut places);
-    for &query in &queries {
-        assert_eq!(bits.get(query).is_some(), query < len);
-        assert!(bits.rank1(query) <= query && bits.rank0(query) <= query);
-        places.extend([bits.select1(query), bits.select0(query)]);
-    }
-    assert!(places.into_iter().flatten().chain(bits.iter_ones()).all(|index| index < len));
+    any_bits::assert_answers_in_range(bits, &queries, usize::MAX);
 }
 
 /// Bytes that become other bytes once the vector is open.

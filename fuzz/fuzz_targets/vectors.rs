@@ -1,6 +1,9 @@
 //! Any bytes as a `FixedVec`, as each bit vector, and as a packed block.
 #![no_main]
 
+#[path = "../../tests/common/any_bits.rs"]
+mod any_bits;
+
 use postpack::{
     BitVector, BlockPacker, CompressedBitVector, FixedInt, FixedVec, RankSelect, SparseBitVector,
 };
@@ -41,19 +44,7 @@ fn indices(len: usize, rng: &mut StdRng) -> Vec<usize> {
 
 fn query_bits(bits: &impl RankSelect, rng: &mut StdRng) {
     let queries = [indices(bits.len(), rng), indices(bits.count_ones(), rng)].concat();
-    let (mut ranks, mut places) = (Vec::new(), Vec::new());
-    bits.rank1_many(&queries, &mut ranks);
-    bits.rank0_many(&queries, &mut ranks);
-    assert!(ranks.iter().zip(queries.iter().cycle()).all(|(rank, index)| rank <= index));
-    bits.select1_many(&queries, &mut places);
-    bits.select0_many(&queries, &mut places);
-    for &query in &queries {
-        assert_eq!(bits.get(query).is_some(), query < bits.len());
-        assert!(bits.rank1(query) <= query && bits.rank0(query) <= query);
-        places.extend([bits.select1(query), bits.select0(query)]);
-    }
-    let mut ones = places.into_iter().flatten().chain(bits.iter_ones().take(MAX_SCAN));
-    assert!(ones.all(|index| index < bits.len()));
+    any_bits::assert_answers_in_range(bits, &queries, MAX_SCAN);
 }
 
 /// Opens the saved form, or else takes the bytes as bare values. All reads must agree.
