@@ -24,6 +24,11 @@ pub(in crate::postings) fn write_body(values: &Values, count: usize, out: &mut V
     })
 }
 
+/// The size of the smallest body.
+pub(in crate::postings) fn body_len(values: &Values, count: usize) -> usize {
+    dispatch!(|simd| Plan::smallest(simd, values, count).len)
+}
+
 /// About the size of the smallest body, at a fraction of the cost of planning it: each value that is
 /// not zero takes its own bits, and about two more in patches and in bits that go unused.
 #[inline(always)]

@@ -13,7 +13,7 @@ mod decode;
 mod encode;
 
 pub(super) use decode::{decode, read_sums, read_values};
-pub(super) use encode::{estimate_len, write, write_body};
+pub(super) use encode::{body_len, estimate_len, write, write_body};
 
 use super::{BLOCK_LEN, varint};
 use crate::bitpack::linear::{packed_len, read_word};

@@ -9,7 +9,7 @@ use crate::simd::{Simd, dispatch};
 
 /// What a [`PostingWriter`](super::PostingWriter) favours where size and speed pull apart.
 ///
-/// Both write the same format. docs/performance.md has the figures of each.
+/// Readers need not know which was used. docs/performance.md has the figures of each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Favor {
@@ -18,6 +18,8 @@ pub enum Favor {
     Size,
     /// More bitmaps and fewer patches: faster queries, on larger lists.
     Speed,
+    /// Delta-coded, bit-packed frames wherever they are smaller: the smallest lists, and slower.
+    Smallest,
 }
 
 /// A nearly full bitmap is this small, and far faster than the few bytes of patches it replaces.
@@ -31,6 +33,7 @@ impl Favor {
         match self {
             Self::Size => 3 * len,
             Self::Speed => 16 * len,
+            Self::Smallest => len,
         }
     }
 
@@ -39,6 +42,7 @@ impl Favor {
         match self {
             Self::Size => (8 * len / 5).max(SMALL_BITMAP),
             Self::Speed => (4 * len).max(SMALL_BITMAP),
+            Self::Smallest => len,
         }
     }
 }
@@ -83,7 +87,10 @@ impl DocsEncoder {
     fn encode<S: Simd>(&mut self, simd: S, docs: &[DocId]) {
         let first = self.last_docs.last().map_or(0, |last| last + 1);
         let last = docs[docs.len() - 1];
-        let frame_len = frame::estimate_len(&gaps(first, docs));
+        let frame_len = match self.favor {
+            Favor::Smallest => frame::body_len(&gaps(first, docs), docs.len()),
+            _ => frame::estimate_len(&gaps(first, docs)),
+        };
         let elias_fano = EliasFano::smallest(first, last, docs.len())
             .filter(|block| block.len() <= self.favor.elias_fano_budget(frame_len));
         let len = elias_fano.map_or(frame_len, |block| block.len());
