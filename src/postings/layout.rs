@@ -2,6 +2,7 @@
 
 use super::{BLOCK_LEN, DocId, Record, TERMINATED, frame, varint};
 use crate::bit_vector::SparseShape;
+use crate::bitpack::linear::unpack_slice;
 use crate::error::{Error, Result};
 use crate::fixed_vec::FixedVec;
 
@@ -88,6 +89,12 @@ impl Table {
         // No list has wider offsets or more entries; saying so spares the compiler two rare cases.
         let (width, index) = (self.width.min(56), index as u32 as usize);
         FixedVec::<u64, _>::view(bytes, width, len).get(index).unwrap_or(0)
+    }
+
+    /// Fills `out` with the entries from `from`, a multiple of 8, on. They have at most 32 bits.
+    pub(super) fn unpack(self, bytes: &[u8], from: usize, out: &mut [u32]) {
+        let start = self.start + from / 8 * self.width as usize;
+        unpack_slice(bytes.get(start..).unwrap_or_default(), self.width, out);
     }
 }
 

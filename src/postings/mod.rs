@@ -38,6 +38,8 @@ mod iter;
 
 mod list;
 
+pub(crate) mod ranked;
+
 mod inspect;
 
 mod validate;
