@@ -215,6 +215,18 @@ impl<S: Simd> Members<'_, S> {
         }
         equal != 0
     }
+
+    /// Whether `doc` is there, and if so its index.
+    #[inline(always)]
+    pub(crate) fn find(&self, doc: DocId) -> (bool, usize) {
+        let (start, doc) = (self.group_start(doc), S::Wide::splat(self.simd, doc));
+        let mut equal = 0;
+        for part in 0..GROUP_LEN / S::Wide::LANES {
+            let ids = &self.slots[start + part * S::Wide::LANES..];
+            equal |= S::Wide::load(self.simd, ids).equal(doc) << (part * S::Wide::LANES);
+        }
+        (equal != 0, start + equal.trailing_zeros() as usize)
+    }
 }
 
 /// Writes `base` plus the position of each one of `word` from slot `len` on. 64 slots must follow.
