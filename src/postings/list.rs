@@ -58,6 +58,10 @@ impl<B: AsRef<[u8]>> PostingList<B> {
         Ok(Self { layout: Layout::parse(bytes.as_ref(), record)?, bytes })
     }
 
+    pub(super) fn from_parts(layout: Layout, bytes: B) -> Self {
+        Self { layout, bytes }
+    }
+
     /// How many leading bytes a reader of `record` needs.
     #[cfg(feature = "store")]
     pub(crate) fn prefix_len(&self, record: Record) -> usize {
