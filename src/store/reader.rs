@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Deref;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ownedbytes::{OwnedBytes, StableDeref};
 
@@ -15,6 +15,7 @@ use super::pages::Pages;
 use super::source::Source;
 use super::terms::Terms;
 use crate::error::Result;
+use crate::fixed_vec::FixedVec;
 use crate::postings::{PostingList, Record};
 
 /// An immutable file of posting lists by term, with lengths, names and other data about the docs.
@@ -43,6 +44,7 @@ use crate::postings::{PostingList, Record};
 pub struct Store {
     pub(super) index: Arc<Index>,
     pub(super) pages: Arc<Pages>,
+    doc_lengths: Arc<OnceLock<Option<FixedVec<u32, OwnedBytes>>>>,
 }
 
 /// A stretch of a store's file, from [`Store::parts`].
@@ -85,7 +87,7 @@ impl Store {
     pub(super) fn assemble(source: Source, index: Index, checksums: bool) -> Self {
         let checksums = checksums.then(|| index.checksums.clone());
         let pages = Pages::new(source, index.footer.pages_end as usize, checksums);
-        Self { index: Arc::new(index), pages: Arc::new(pages) }
+        Self { index: Arc::new(index), pages: Arc::new(pages), doc_lengths: Arc::default() }
     }
 
     /// A term's list, with all that it records.
@@ -133,6 +135,32 @@ impl Store {
     /// The terms that start with `prefix` and their lists, in ascending byte order.
     pub fn prefix(&self, prefix: impl AsRef<[u8]>) -> Terms<'_> {
         Terms::new(self, prefix.as_ref())
+    }
+
+    /// Visits the terms that start with `prefix` in ascending byte order, and reads no list.
+    #[allow(dead_code)]
+    pub(crate) fn for_each_term(
+        &self,
+        prefix: &[u8],
+        visit: &mut dyn FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let mut walk = self.index.dictionary.walk(prefix);
+        while let Some(ordinal) = walk.step()? {
+            // A damaged dictionary could spell far more terms than there are lists.
+            self.index.list_range(ordinal)?;
+            visit(walk.term())?;
+        }
+        Ok(())
+    }
+
+    /// [`doc_lengths`](Self::doc_lengths), read once and then kept by the store and its clones.
+    #[allow(dead_code)]
+    pub(crate) fn kept_doc_lengths(&self) -> Result<Option<&FixedVec<u32, OwnedBytes>>> {
+        if let Some(kept) = self.doc_lengths.get() {
+            return Ok(kept.as_ref());
+        }
+        let lengths = self.doc_lengths()?;
+        Ok(self.doc_lengths.get_or_init(|| lengths).as_ref())
     }
 
     /// The number of terms.
