@@ -5,6 +5,8 @@ mod dictionary;
 mod file_slice;
 mod index;
 mod layout;
+mod lazy_section;
+mod list_sizes;
 #[cfg(feature = "mmap")]
 mod mapping;
 mod merge;
@@ -20,6 +22,7 @@ mod terms;
 mod verify;
 mod writer;
 
+pub(crate) use lazy_section::{NameSource, Sink};
 pub use merge::Merger;
 pub use options::StoreOptions;
 pub use ownedbytes::OwnedBytes;

@@ -22,6 +22,11 @@ pub(super) enum SectionKey {
 }
 
 impl SectionKey {
+    /// The section, empty, whose presence says that frequencies are impacts.
+    pub fn impacts() -> Self {
+        Self::Opaque("postpack.impacts".into())
+    }
+
     fn code(&self) -> u8 {
         match self {
             Self::DocLengths => 0,

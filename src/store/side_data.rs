@@ -75,6 +75,12 @@ impl Store {
         self.index.sections.contains_key(&SectionKey::DocNames)
     }
 
+    /// Whether the frequencies are impacts, as
+    /// [`set_holds_impacts`](crate::StoreWriter::set_holds_impacts) says.
+    pub fn holds_impacts(&self) -> bool {
+        self.index.sections.contains_key(&SectionKey::impacts())
+    }
+
     /// The names of the doc columns, in ascending order.
     pub fn doc_column_names(&self) -> impl Iterator<Item = &str> {
         self.index.sections.keys().filter_map(|key| match key {

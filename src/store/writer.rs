@@ -6,22 +6,17 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::MAX_TERM_LEN;
-use super::layout::{Footer, PAGE_LEN, PartSummary, RECORDS, RecordSet, STREAM_WIDTH, width_for};
+use super::layout::{
+    Footer, HEADER_LEN, PAGE_LEN, PartSummary, RECORDS, RecordSet, STREAM_WIDTH, width_for,
+};
+use super::lazy_section::{LazySection, NameSource, name_sections};
+use super::list_sizes::ListSizes;
 use super::page_writer::PageWriter;
 use super::pending_file::PendingFile;
 use super::sections::{SectionKey, write_entry};
 use crate::error::{Error, Result, quoted};
 use crate::fixed_vec::FixedVec;
 use crate::postings::{DocId, PostingList};
-
-/// Takes a section's bytes, piece by piece.
-pub(super) type Sink<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
-
-/// A section whose bytes are produced only when the lists have been written.
-pub(super) struct LazySection<'a> {
-    pub width: u32,
-    pub write: Box<dyn FnOnce(Sink<'_>) -> Result<()> + 'a>,
-}
 
 /// Writes a [`Store`](crate::Store): lists in ascending order of term, and the rest at any time.
 ///
@@ -48,8 +43,7 @@ pub struct StoreWriter<W = PendingFile> {
     commit: fn(W) -> io::Result<()>,
     dictionary: fst::MapBuilder<Vec<u8>>,
     last_term: Vec<u8>,
-    /// Where each list starts.
-    offsets: Vec<u64>,
+    list_sizes: ListSizes,
     page_streams: Vec<u8>,
     records: RecordSet,
     /// One past the highest id in the lists.
@@ -93,7 +87,7 @@ impl<W: Write> StoreWriter<W> {
             commit,
             dictionary: fst::MapBuilder::memory(),
             last_term: Vec::new(),
-            offsets: Vec::new(),
+            list_sizes: ListSizes::default(),
             page_streams: vec![0],
             records: RecordSet::default(),
             docs_seen: 0,
@@ -129,8 +123,8 @@ impl<W: Write> StoreWriter<W> {
 
         let start = self.pages.position();
         self.pages.write(bytes)?;
-        self.dictionary.insert(term, self.offsets.len() as u64).map_err(io::Error::other)?;
-        self.offsets.push(start);
+        self.dictionary.insert(term, self.list_sizes.len() as u64).map_err(io::Error::other)?;
+        self.list_sizes.push(bytes.len());
         term.clone_into(&mut self.last_term);
         self.note_page_streams(&list, start);
         if let Some(last) = last {
@@ -223,6 +217,12 @@ impl<W: Write> StoreWriter<W> {
         Ok(())
     }
 
+    /// Says that the lists' frequencies are impacts: weights to be summed, not counts for BM25.
+    /// [`Store::holds_impacts`](crate::Store::holds_impacts) reads it back.
+    pub fn set_holds_impacts(&mut self) {
+        self.sections.insert(SectionKey::impacts(), (Vec::new(), 0));
+    }
+
     fn unused(&self, key: SectionKey) -> Result<SectionKey> {
         key.check_name()?;
         if self.has_section(&key) {
@@ -246,8 +246,17 @@ impl<W: Write> StoreWriter<W> {
         Err(Error::InvalidArgument { what, reason })
     }
 
-    pub(super) fn has_lists(&self) -> bool {
-        !self.offsets.is_empty()
+    /// Refuses a writer that has been given what `user` is about to write.
+    pub(crate) fn require_no_lists_or_lengths(&self, user: &str) -> Result<()> {
+        if self.has_lists() || self.has_section(&SectionKey::DocLengths) {
+            let reason = format!("{user} needs one with no lists and no doc lengths yet");
+            return Err(Error::InvalidArgument { what: "store writer", reason });
+        }
+        Ok(())
+    }
+
+    fn has_lists(&self) -> bool {
+        self.list_sizes.len() > 0
     }
 
     pub(super) fn has_section(&self, key: &SectionKey) -> bool {
@@ -261,6 +270,11 @@ impl<W: Write> StoreWriter<W> {
     /// was only the directory's sync that failed: then the new file is in place, and whole.
     pub fn finish(self) -> Result<()> {
         self.finish_with(BTreeMap::new())
+    }
+
+    /// Finishes with a name for each doc, unless the writer has been given names.
+    pub(crate) fn finish_with_names(self, names: &dyn NameSource) -> Result<()> {
+        self.finish_with(name_sections(names))
     }
 
     pub(super) fn finish_with(
@@ -280,10 +294,11 @@ impl<W: Write> StoreWriter<W> {
         let pages_end = self.pages.position();
         let (mut out, checksums) = self.pages.finish()?;
 
-        let term_count = self.offsets.len() as u64;
+        let term_count = self.list_sizes.len() as u64;
         let dictionary = self.dictionary.into_inner().map_err(io::Error::other)?;
         let mut offsets = FixedVec::<u64>::with_width(width_for(lists_end))?;
-        self.offsets.into_iter().chain([lists_end]).try_for_each(|at| offsets.push(at))?;
+        offsets.reserve(self.list_sizes.len() + 1);
+        self.list_sizes.into_offsets(HEADER_LEN as u64).try_for_each(|at| offsets.push(at))?;
         let mut streams = FixedVec::<u8>::with_width(STREAM_WIDTH)?;
         self.page_streams.into_iter().try_for_each(|stream| streams.push(stream))?;
 
@@ -315,7 +330,7 @@ pub(super) fn too_many_docs(found: u64) -> Error {
 impl<W> fmt::Debug for StoreWriter<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("StoreWriter")
-            .field("terms", &self.offsets.len())
+            .field("terms", &self.list_sizes.len())
             .field("bytes", &self.pages.position())
             .finish_non_exhaustive()
     }

@@ -8,7 +8,6 @@ use std::io::Write;
 
 use self::input::Input;
 use super::reader::Store;
-use super::sections::SectionKey;
 use super::writer::{StoreWriter, too_many_docs};
 use crate::bit_vector::{BitVector, RankSelect};
 use crate::error::{Error, Result};
@@ -22,6 +21,7 @@ use crate::postings::{DocId, Favor};
 /// |---|---|
 /// | a term | one list of its live docs, or nothing if none is left |
 /// | doc lengths, names and columns | those of the live docs; if one store has them, all with live docs must |
+/// | impacts | stay impacts; if one store holds them, all with live docs must |
 /// | a section | one copy; the stores that have it must agree on its bytes |
 ///
 /// Names, columns and sections that the writer has been given stand in for those of the stores,
@@ -117,10 +117,7 @@ impl<'a> Merger<'a> {
     /// - [`Error::InvalidArgument`] if `out` has lists or doc lengths, or another doc count.
     /// - Whatever reading the stores or writing gives.
     pub fn write_to<W: Write>(&self, mut out: StoreWriter<W>) -> Result<()> {
-        if out.has_lists() || out.has_section(&SectionKey::DocLengths) {
-            let reason = "a merge needs one with no lists and no doc lengths yet".into();
-            return Err(Error::InvalidArgument { what: "store writer", reason });
-        }
+        out.require_no_lists_or_lengths("a merge")?;
         out.set_doc_count(self.doc_count)?;
         let side = sections::plan(&self.inputs, &|key| out.has_section(key))?;
         lists::merge(&self.inputs, self.favor, &mut |term, list| out.add(term, list))?;

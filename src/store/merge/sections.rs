@@ -4,11 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::input::Input;
 use crate::error::{Error, Result};
-use crate::fixed_vec::FixedVec;
-use crate::store::layout::width_for;
+use crate::store::lazy_section::{LazySection, Sink};
 use crate::store::sections::SectionKey;
 use crate::store::side_data::NameScan;
-use crate::store::writer::{LazySection, Sink};
 
 pub(super) struct Plan<'a> {
     pub sections: BTreeMap<SectionKey, LazySection<'a>>,
@@ -25,6 +23,7 @@ pub(super) fn plan<'a>(
     let mut plan = Plan { sections: BTreeMap::new(), total_doc_len: 0 };
     for key in keys.into_iter().filter(|key| !settled(key)) {
         let section = match key {
+            _ if *key == SectionKey::impacts() && !is_kept_for_all_docs(inputs, key)? => continue,
             SectionKey::Opaque(_) => shared_bytes(inputs, key)?,
             _ if !is_kept_for_all_docs(inputs, key)? => continue,
             SectionKey::DocNames => {
@@ -39,9 +38,7 @@ pub(super) fn plan<'a>(
                 if *key == SectionKey::DocLengths {
                     plan.total_doc_len = sum;
                 }
-                let width = width_for(max);
-                let write = Box::new(move |sink: Sink<'_>| write_numbers(inputs, key, width, sink));
-                LazySection { width, write }
+                LazySection::of_numbers(max, move |visit| for_each_number(inputs, key, visit))
             }
         };
         plan.sections.insert(key.clone(), section);
@@ -56,9 +53,13 @@ fn is_kept_for_all_docs(inputs: &[Input<'_>], key: &SectionKey) -> Result<bool> 
         inputs.iter().position(|input| input.live_count > 0 && has(input) == present)
     };
     match (first_where(true), first_where(false)) {
-        (Some(with), Some(without)) => Err(Error::CannotMerge {
-            reason: format!("store {} has a {key}, and store {} has none", with + 1, without + 1),
-        }),
+        (Some(with), Some(without)) => {
+            let what =
+                if *key == SectionKey::impacts() { "impacts".into() } else { format!("a {key}") };
+            let reason =
+                format!("store {} has {what}, and store {} has none", with + 1, without + 1);
+            Err(Error::CannotMerge { reason })
+        }
         (_, without) => Ok(without.is_none()),
     }
 }
@@ -99,21 +100,6 @@ fn for_each_number(
         input.live_docs().filter_map(|doc| numbers.get(doc as usize)).try_for_each(&mut *visit)?;
     }
     Ok(())
-}
-
-fn write_numbers(inputs: &[Input<'_>], key: &SectionKey, width: u32, sink: Sink<'_>) -> Result<()> {
-    // A multiple of 8, so that every batch ends on a byte.
-    const BATCH_LEN: usize = 4096;
-
-    let mut batch = FixedVec::<u64>::with_width(width)?;
-    for_each_number(inputs, key, &mut |number| {
-        if batch.len() == BATCH_LEN {
-            sink(batch.as_bytes())?;
-            batch = FixedVec::with_width(width)?;
-        }
-        batch.push(number)
-    })?;
-    sink(batch.as_bytes())
 }
 
 fn write_names(inputs: &[Input<'_>], sink: Sink<'_>) -> Result<()> {
