@@ -27,6 +27,7 @@
 //! | combine cursors | [`Intersection`], [`Union`], [`Difference`], [`Phrase`] |
 //! | rank | [`TopK`], [`Bm25`] |
 //! | keep many lists in one checksummed file | `StoreWriter`, `Store`, `Merger` |
+//! | build a store from the tokens of docs | `IndexBuilder` |
 //! | pack integers | [`FixedVec`], [`BlockPacker`] |
 //! | rank and select on bits | [`RankSelect`]: [`BitVector`], [`CompressedBitVector`], [`SparseBitVector`] |
 //! | see or force the instruction set | [`Backend`] |
@@ -61,6 +62,9 @@ mod query;
 #[cfg(feature = "store")]
 mod store;
 
+#[cfg(feature = "store")]
+pub mod invert;
+
 #[cfg(feature = "interchange")]
 pub mod interchange;
 #[cfg(feature = "tantivy")]
@@ -70,6 +74,8 @@ pub use bit_vector::*;
 pub use bitpack::*;
 pub use error::{Error, Result};
 pub use fixed_vec::*;
+#[cfg(feature = "store")]
+pub use invert::IndexBuilder;
 pub use postings::*;
 pub use query::*;
 pub use simd::*;

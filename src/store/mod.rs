@@ -32,6 +32,7 @@ pub use reader::{Store, StorePart};
 pub use tantivy_common::{TerminatingWrite, file_slice::FileSlice};
 pub use terms::Terms;
 pub use writer::StoreWriter;
+pub(crate) use writer::{check_term_len, too_many_docs};
 
 use crate::error::{Error, Result, quoted};
 

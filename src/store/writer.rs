@@ -135,10 +135,7 @@ impl<W: Write> StoreWriter<W> {
     }
 
     fn check_term(&self, term: &[u8]) -> Result<()> {
-        if term.len() > MAX_TERM_LEN {
-            let (found, limit) = (term.len() as u64, MAX_TERM_LEN as u64);
-            return Err(Error::LimitExceeded { what: "the length of a term", found, limit });
-        }
+        check_term_len(term)?;
         if self.has_lists() && *term <= *self.last_term {
             return Err(Error::TermOutOfOrder { last: self.last_term.clone(), term: term.into() });
         }
@@ -323,7 +320,16 @@ fn pack(values: &[u64]) -> (Vec<u8>, u32) {
     (packed.as_bytes().into(), packed.width())
 }
 
-pub(super) fn too_many_docs(found: u64) -> Error {
+#[inline]
+pub(crate) fn check_term_len(term: &[u8]) -> Result<()> {
+    if term.len() > MAX_TERM_LEN {
+        let (found, limit) = (term.len() as u64, MAX_TERM_LEN as u64);
+        return Err(Error::LimitExceeded { what: "the length of a term", found, limit });
+    }
+    Ok(())
+}
+
+pub(crate) fn too_many_docs(found: u64) -> Error {
     Error::LimitExceeded { what: "the number of docs", found, limit: u32::MAX.into() }
 }
 
