@@ -45,22 +45,45 @@ fn ciff_comes_back_byte_for_byte() {
 }
 
 #[test]
-fn pisa_comes_back_byte_for_byte() {
+fn ciff_may_lack_records_for_some_of_its_docs() {
+    let folder = Folder::new();
+    // One list, with docs 0, 2 and 4, of a collection of `total` docs whose mean length is 8.
+    let file = |total: u8, records: &[&[u8]]| -> Vec<u8> {
+        let counts = [8, 1, 16, 1, 24, records.len() as u8, 32, 1, 40, total, 57];
+        let header = [&counts[..], &8f64.to_le_bytes()].concat();
+        let list =
+            b"\x0a\x03fox\x10\x03\x22\x02\x10\x01\x22\x04\x08\x02\x10\x01\x22\x04\x08\x02\x10\x01";
+        let messages = [&header[..], list].into_iter().chain(records.iter().copied());
+        messages.flat_map(|message| [&[message.len() as u8], message].concat()).collect()
+    };
+    let (a, c) = (&b"\x12\x01a\x18\x09"[..], &b"\x08\x02\x12\x01c\x18\x03"[..]);
+    for (records, hits) in [(&[a, c][..], ["c", "4", "a"]), (&[], ["0", "2", "4"])] {
+        let printed = folder.write("a.ciff", file(9, records)).ok("index a.ciff -o s");
+        assert_contains(&printed.err, &format!("no record for {} docs", 5 - records.len()));
+        assert_eq!(folder.hits("s", "fox"), hits);
+        folder.ok("verify s");
+    }
+    folder.write("a.ciff", file(4, &[a, c])).fails("index a.ciff -o s", "reaches doc 4");
+    folder.write("a.ciff", file(9, &[c, a])).fails("index a.ciff -o s", "one of 3 to 8 is due");
+}
+
+#[test]
+fn pisa_gets_sorted_terms_and_no_empty_list_and_comes_back_byte_for_byte() {
     let folder = Folder::new();
     folder.write("in.ciff", ciff("u.s.")).ok("index in.ciff -o s");
-    folder.ok("export s --format pisa -o a.v1");
+    assert_contains(&folder.ok("export s --format pisa -o a.v1").err, "left out 1 empty list");
     let expected = [
-        numbers(&[1, 3, 2, 0, 2, 1, 1, 0, 3, 0, 1, 2]),
-        numbers(&[2, 1, 100_000, 1, 2, 0, 3, 1, 1, 1]),
+        numbers(&[1, 3, 1, 1, 3, 0, 1, 2, 2, 0, 2]),
+        numbers(&[1, 2, 3, 1, 1, 1, 2, 1, 100_000]),
         numbers(&[3, 9, 4, 200_000]),
-        "zebra\nAnt\nnone\nu.s.\n".into(),
+        "Ant\nu.s.\nzebra\n".into(),
         "D-1\n\ndé 3\n".into(),
     ];
     assert_eq!(PISA.map(|kind| folder.read(&format!("a.v1.{kind}"))), expected);
 
     folder.write("z.docs.gz", gzip(&expected[0])).write("z.freqs.gz", gzip(&expected[1]));
     folder.write("z.sizes", &expected[2]).write("z.documents", &expected[4]);
-    folder.write("z.terms", utf16("\u{feff}zebra\r\nAnt\r\nnone\r\nu.s.", u16::to_le_bytes));
+    folder.write("z.terms", utf16("\u{feff}Ant\r\nu.s.\r\nzebra", u16::to_le_bytes));
     for input in ["a.v1", "a.v1.docs", "z.docs.gz"] {
         folder.ok(&format!("index {input} -o t"));
         folder.ok("export t --format pisa -o b");

@@ -65,7 +65,7 @@ fn write_ciff(store: &Store, out: &mut dyn Write) -> Result<()> {
     });
     (header.list_count, header.doc_count) = (list_count, doc_count);
     let mut writer = CiffWriter::new(out, &header)?;
-    for_each_list(store, |list| Ok(writer.write_list(list)?))?;
+    for_each_list(store, provenance::term_order(store)?, |list| Ok(writer.write_list(list)?))?;
     for_each_document(store, &lengths, |document| writer.write_document(document))?;
     writer.finish()?;
     Ok(())
@@ -82,10 +82,38 @@ fn export_pisa(store: &Store, args: &ExportArgs) -> Result<()> {
     };
     let lengths = doc_lengths(store)?;
     let mut writer = PisaWriter::new(files, store.doc_count())?;
-    for_each_list(store, |list| Ok(writer.write_list(list)?))?;
+    // PISA binary-searches its terms, and refuses an empty list.
+    let mut empty_lists = 0;
+    for_each_list(store, numeric_order(store)?, |list| {
+        match list.docs.is_empty() {
+            true => empty_lists += 1,
+            false => writer.write_list(list)?,
+        }
+        Ok(())
+    })?;
+    if empty_lists > 0 {
+        let lists = counted(empty_lists, "empty list");
+        terminal::note(format_args!("left out {lists}, which PISA would refuse"));
+    }
     for_each_document(store, &lengths, |document| writer.write_document(document))?;
     let PisaFiles { docs, freqs, sizes, terms, documents } = writer.finish()?;
     OutputFile::commit([docs, freqs, sizes, terms, documents])
+}
+
+/// The imported order, if each term is only the number of its place in it. Such a collection has no
+/// lexicon, and its queries know a term by that place.
+fn numeric_order(store: &Store) -> Result<Option<Vec<usize>>> {
+    let Some(ranks) = provenance::term_order(store)? else { return Ok(None) };
+    let mut numbers = Vec::new();
+    for number in (0..ranks.len()).map(|place| place.to_string()) {
+        if !store.contains(&number)? {
+            return Ok(None);
+        }
+        numbers.push(number);
+    }
+    numbers.sort_unstable();
+    let is_in_place = |(place, &rank): (usize, &usize)| numbers[rank] == place.to_string();
+    Ok(ranks.iter().enumerate().all(is_in_place).then_some(ranks))
 }
 
 fn export_ids(store: &Store, folder: &Path) -> Result<()> {
@@ -94,7 +122,7 @@ fn export_ids(store: &Store, folder: &Path) -> Result<()> {
     ensure!(is_empty || !folder.exists(), "{name} exists, and is not an empty folder");
     let pending = output::temporary_names().tempdir_in(output::folder_of(folder));
     let pending = pending.with_context(|| format!("cannot create {name}"))?;
-    for_each_list(store, |list| {
+    for_each_list(store, None, |list| {
         ensure!(!list.term.is_empty(), "the empty term cannot be a file's name");
         let write = || {
             let path = pending.path().join(id_list::file_name_of(&list.term));
@@ -111,14 +139,18 @@ fn export_ids(store: &Store, folder: &Path) -> Result<()> {
     fs::rename(pending.path(), folder).with_context(|| format!("cannot create {name}"))
 }
 
-/// Visits the lists in the order in which they were imported, since PISA knows a term by its place.
-fn for_each_list(store: &Store, mut visit: impl FnMut(&TermPostings) -> Result<()>) -> Result<()> {
+/// Visits the lists in the order of their terms, or else those at the sorted places `ranks`.
+fn for_each_list(
+    store: &Store,
+    ranks: Option<Vec<usize>>,
+    mut visit: impl FnMut(&TermPostings) -> Result<()>,
+) -> Result<()> {
     terminal::start_stage("exporting", Some(store.len() as u64));
     let mut visit = |term: &[u8], list| {
         terminal::progress().inc(1);
         visit(&decode(term, list)?)
     };
-    let Some(ranks) = provenance::term_order(store)? else {
+    let Some(ranks) = ranks else {
         return store.iter().try_for_each(|entry| {
             let (term, list) = entry?;
             visit(&term, list)
@@ -157,7 +189,7 @@ fn doc_lengths(store: &Store) -> Result<Vec<u32>> {
         return Ok(lengths);
     }
     lengths.resize(doc_count, 0);
-    for_each_list(store, |list| {
+    for_each_list(store, None, |list| {
         list.iter().try_for_each(|(doc, freq)| {
             let len = lengths.get_mut(doc as usize).context("a list goes past the last doc")?;
             *len = len.saturating_add(freq);

@@ -8,7 +8,7 @@ use prost::Message;
 use super::{CiffHeader, VERSION, messages};
 use crate::interchange::model::quoted;
 use crate::interchange::{Document, Input, TermPostings};
-use crate::{Error, Result};
+use crate::{DocId, Error, Result};
 
 /// Reads a CIFF file from front to back: its lists, then its documents.
 ///
@@ -21,6 +21,10 @@ pub struct CiffReader<R> {
     header: CiffHeader,
     lists_read: u32,
     docs_read: u32,
+    /// Every doc id is below this.
+    doc_limit: u32,
+    /// The lowest id that the next document may have.
+    next_doc: DocId,
 }
 
 impl<R: Read> CiffReader<R> {
@@ -39,7 +43,15 @@ impl<R: Read> CiffReader<R> {
                 "the header claims {lists} lists and {docs} documents, but only {left} bytes follow"
             )));
         }
-        Ok(Self { frames, header, lists_read: 0, docs_read: 0 })
+        Ok(Self { frames, header, lists_read: 0, docs_read: 0, doc_limit: docs, next_doc: 0 })
+    }
+
+    /// Also accepts a file that has records for only some of its collection's documents, so that
+    /// ids may be anything below the header's `total_docs`. Read the records with
+    /// [`read_document_with_id`](Self::read_document_with_id), since they may then skip ids.
+    #[must_use]
+    pub fn allowing_missing_documents(self) -> Self {
+        Self { doc_limit: self.header.doc_count.max(self.header.total_docs), ..self }
     }
 
     /// The file's header.
@@ -55,16 +67,21 @@ impl<R: Read> CiffReader<R> {
         }
         self.lists_read += 1;
         let message = self.frames.read(&format_args!("list {} of {count}", self.lists_read))?;
-        check_list(message, self.header.doc_count).map(Some)
+        check_list(message, self.doc_limit).map(Some)
     }
 
     /// The next document, or `None` once the file has ended where it should.
     ///
     /// Lists that are still unread are checked and skipped.
     pub fn read_document(&mut self) -> Result<Option<Document>> {
+        Ok(self.read_document_with_id()?.map(|(_, document)| document))
+    }
+
+    /// As [`read_document`](Self::read_document), with the document's id. Ids rise.
+    pub fn read_document_with_id(&mut self) -> Result<Option<(DocId, Document)>> {
         while self.read_list()?.is_some() {}
-        let (doc, count) = (self.docs_read, self.header.doc_count);
-        if doc == count {
+        let count = self.header.doc_count;
+        if self.docs_read == count {
             return match self.frames.input.is_at_end()? {
                 true => Ok(None),
                 false => Err(invalid(format!("bytes follow the last of its {count} documents"))),
@@ -75,12 +92,21 @@ impl<R: Read> CiffReader<R> {
             self.frames.read(&format_args!("document {} of {count}", self.docs_read))?;
         let name = record.collection_docid.into_bytes();
         let fault = |reason| invalid(format!("document {} {reason}", quoted(&name)));
-        if u32::try_from(record.docid) != Ok(doc) {
-            return Err(fault(format!("has id {} where id {doc} is due", record.docid)));
-        }
+        // An id must leave room for those of the records to come.
+        let due = self.next_doc..=self.doc_limit - 1 - (count - self.docs_read);
+        let Some(doc) = u32::try_from(record.docid).ok().filter(|doc| due.contains(doc)) else {
+            let (first, last) = due.into_inner();
+            let due = if first == last {
+                format!("id {first}")
+            } else {
+                format!("one of {first} to {last}")
+            };
+            return Err(fault(format!("has id {} where {due} is due", record.docid)));
+        };
+        self.next_doc = doc + 1;
         let len = u32::try_from(record.doclength)
             .map_err(|_| fault(format!("has a negative length, {}", record.doclength)))?;
-        Ok(Some(Document { name, len }))
+        Ok(Some((doc, Document { name, len })))
     }
 }
 

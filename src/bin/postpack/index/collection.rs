@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io::{BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
-use postpack::interchange::{CiffReader, Document, Input, PisaReader, TermPostings};
+use anyhow::{Context, Result, bail, ensure};
+use postpack::interchange::{CiffReader, Input, PisaReader, TermPostings};
 use postpack::{DocCursor, PostingList, PostingWriter, Record, StoreWriter, TERMINATED};
 
 use super::walk::Item;
@@ -15,23 +15,60 @@ use crate::names::Names;
 use crate::output::{Guard, folder_of, with_suffix};
 use crate::provenance;
 use crate::strings::Strings;
-use crate::terminal::{self, excerpt};
+use crate::terminal::{self, counted, excerpt};
 
 pub fn index_ciff(mut item: Item, args: &IndexArgs, out: &mut StoreWriter) -> Result<()> {
     let source = item.open()?;
     let mut lists = Lists::new(Record::Freqs, args)?;
     let import = || {
-        let mut reader = CiffReader::new(input(source))?;
+        let mut reader = CiffReader::new(input(source))?.allowing_missing_documents();
+        let mut docs_in_lists = 0;
         while let Some(list) = reader.read_list()? {
+            docs_in_lists = docs_in_lists.max(list.docs.last().map_or(0, |last| last + 1));
             lists.add(&list)?;
         }
-        let (names, lengths) = read_documents(args, || reader.read_document())?;
+        let (names, lengths) = read_ciff_documents(&mut reader, docs_in_lists, args)?;
         out.set_doc_lengths(&lengths)?;
         provenance::keep_ciff_header(reader.header(), out)?;
         lists.write_to(&lengths, out)?;
         names.write_to(out)
     };
     import().with_context(|| item.name())
+}
+
+/// The names and lengths of at least `least` docs. One with no record is named by its id, and is as
+/// long as the collection's mean.
+fn read_ciff_documents(
+    reader: &mut CiffReader<Source>,
+    least: u32,
+    args: &IndexArgs,
+) -> Result<(Names, Vec<u32>)> {
+    /// Each costs memory, though the file spends no byte on it.
+    const MAX_MISSING: u32 = 60_000_000;
+
+    let (mut names, mut lengths) = (Names::new(folder_of(&args.output)), Vec::new());
+    let (mean_len, mut missing) = (reader.header().average_doc_len.round() as u32, 0);
+    loop {
+        let record = reader.read_document_with_id()?;
+        let gap = lengths.len() as u32..record.as_ref().map_or(least, |&(doc, _)| doc);
+        missing += gap.len() as u32;
+        ensure!(
+            missing <= MAX_MISSING,
+            "{missing} documents have no record, above the limit of {MAX_MISSING}"
+        );
+        for doc in gap {
+            names.push(doc.to_string().as_bytes())?;
+            lengths.push(mean_len);
+        }
+        let Some((_, document)) = record else { break };
+        names.push(&document.name)?;
+        lengths.push(document.len);
+    }
+    if missing > 0 {
+        let docs = counted(missing, "doc");
+        terminal::warn(format_args!("no record for {docs}; each gets its id and the mean length"));
+    }
+    Ok((names, lengths))
 }
 
 pub fn index_pisa(
@@ -69,9 +106,12 @@ pub fn index_pisa(
         let mut check = LineCheck::new(terms.as_deref());
         lists.terms.iter().for_each(|term| check.line(term));
         let mut check = LineCheck::new(documents.as_deref());
-        let (names, lengths) = read_documents(args, || {
-            Ok(reader.read_document()?.inspect(|document| check.line(&document.name)))
-        })?;
+        let (mut names, mut lengths) = (Names::new(folder_of(&args.output)), Vec::new());
+        while let Some(document) = reader.read_document()? {
+            check.line(&document.name);
+            names.push(&document.name)?;
+            lengths.push(document.len);
+        }
         out.set_doc_count(reader.doc_count())?;
         if has_sizes {
             out.set_doc_lengths(&lengths)?;
@@ -121,18 +161,6 @@ fn input(source: Source) -> Input<Source> {
         Some(size) => Input::sized(source, size),
         None => Input::stream(source),
     }
-}
-
-fn read_documents(
-    args: &IndexArgs,
-    mut read: impl FnMut() -> postpack::Result<Option<Document>>,
-) -> Result<(Names, Vec<u32>)> {
-    let (mut names, mut lengths) = (Names::new(folder_of(&args.output)), Vec::new());
-    while let Some(document) = read()? {
-        names.push(&document.name)?;
-        lengths.push(document.len);
-    }
-    Ok((names, lengths))
 }
 
 /// Lists that wait on disk: a store needs them sorted by term, and their block maxima need the
