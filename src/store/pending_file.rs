@@ -46,12 +46,15 @@ impl PendingFile {
     /// Makes the bytes durable, and only then the name.
     pub(super) fn commit(self) -> io::Result<()> {
         self.temporary.as_file().sync_all()?;
-        self.temporary.persist(&self.destination)?;
-        // Other systems cannot open a directory.
-        if cfg!(unix) {
-            fs::File::open(directory_of(&self.destination))?.sync_all()?;
-        }
-        Ok(())
+        // Other systems cannot open a directory. Opening it first leaves only the sync to fail
+        // once the old file has gone.
+        let directory = cfg!(unix).then(|| fs::File::open(directory_of(&self.destination)));
+        let directory = directory.transpose()?;
+        // On Windows, `tempfile`'s `persist` cannot replace a file that is open, and this can.
+        let mut temporary = self.temporary.into_temp_path();
+        fs::rename(&temporary, &self.destination)?;
+        temporary.disable_cleanup(true);
+        directory.map_or(Ok(()), |directory| directory.sync_all())
     }
 }
 

@@ -14,18 +14,18 @@ use crate::input::{is_standard_stream, name_of};
 /// Knows the file that an output would replace, under any of its names.
 pub struct Guard<'a> {
     output: &'a Path,
-    existing: Option<Handle>,
 }
 
 impl<'a> Guard<'a> {
     pub fn new(output: &'a Path) -> Self {
-        Self { output, existing: handle_of(output) }
+        Self { output }
     }
 
     pub fn is_output(&self, input: &Path) -> bool {
         let handle =
             || if is_standard_stream(input) { Handle::stdin().ok() } else { handle_of(input) };
-        self.existing.is_some() && self.existing == handle()
+        // The output is opened anew each time, so that it is never held while it is replaced.
+        handle_of(self.output).is_some_and(|output| Some(output) == handle())
     }
 
     pub fn check(&self, input: &Path) -> Result<()> {
@@ -98,7 +98,10 @@ impl OutputFile {
         })?;
         for file in files {
             if let Self::Pending { file, path } = file {
-                file.persist(path).map_err(io::Error::from)?;
+                // On Windows, `persist` cannot replace a file that is open, and this can.
+                let mut temporary = file.into_temp_path();
+                fs::rename(&temporary, path)?;
+                temporary.disable_cleanup(true);
             }
         }
         Ok(())
