@@ -108,6 +108,14 @@ pub enum Error {
         /// What is wrong with it.
         reason: String,
     },
+    /// The text of a query breaks the syntax, or asks for what a store cannot answer.
+    #[error("column {column}: {reason}")]
+    InvalidQuery {
+        /// Where the fault is, in characters from 1.
+        column: usize,
+        /// What is wrong there.
+        reason: String,
+    },
     /// A term was not above the one before it, in byte order.
     #[error("term {} is not above the previous term, {}", quoted(.term), quoted(.last))]
     TermOutOfOrder {

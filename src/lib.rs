@@ -41,6 +41,7 @@
 //! | `tantivy-common` (default) | `store`, inside any tantivy `Directory` |
 //! | `tantivy` | the module `tantivy`: cursors, queries and per-segment stores for tantivy |
 //! | `interchange` | the module `interchange`: CIFF and PISA files |
+//! | `text` | `store`, and the module `text`: words, stemming and query syntax |
 //! | `cli` | the `postpack` command |
 
 // Each module imports only from those above it here.
@@ -64,6 +65,9 @@ mod store;
 
 #[cfg(feature = "store")]
 pub mod invert;
+
+#[cfg(feature = "text")]
+pub mod text;
 
 #[cfg(feature = "interchange")]
 pub mod interchange;
