@@ -42,6 +42,8 @@
 //! | `tantivy` | the module `tantivy`: cursors, queries and per-segment stores for tantivy |
 //! | `interchange` | the module `interchange`: CIFF and PISA files |
 //! | `text` | `store`, and the module `text`: words, stemming and query syntax |
+//! | `object-store` | the module `object_store`: stores in any `ObjectStore` |
+//! | `s3` | `object-store`, and `s3://` URLs in the library and the command |
 //! | `cli` | the `postpack` command |
 
 // Each module imports only from those above it here.
@@ -71,6 +73,8 @@ pub mod text;
 
 #[cfg(feature = "interchange")]
 pub mod interchange;
+#[cfg(feature = "object-store")]
+pub mod object_store;
 #[cfg(feature = "tantivy")]
 pub mod tantivy;
 

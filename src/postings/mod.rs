@@ -4,7 +4,7 @@
 
 mod record;
 
-mod varint;
+pub(crate) mod varint;
 
 mod frame;
 

@@ -1,25 +1,65 @@
 //! The part of a store that is read on opening: it finds any list without touching the pages.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use ownedbytes::OwnedBytes;
 
-use super::dictionary::Dictionary;
 use super::layout::{
     FOOTER_LEN, Footer, HEADER_LEN, INDEX_PARTS, PAGE_LEN, STREAM_WIDTH, explain_missing_footer,
     packed_len, record_code, width_for,
 };
+use super::list_table::ListTable;
 use super::sections::{Directory, parse_directory};
 use super::source::Source;
 use crate::error::{Error, Result};
 use crate::fixed_vec::FixedVec;
 use crate::postings::Record;
 
+/// The parts of the index, as in [`INDEX_PARTS`].
+#[derive(Clone, Copy)]
+pub(super) enum Part {
+    Dictionary,
+    Offsets,
+    PageStreams,
+    Checksums,
+    Directory,
+}
+
+impl Part {
+    /// Where it is in the file. The footer's lengths add up to the file's, so they fit a `usize`.
+    pub fn range(self, footer: &Footer) -> Range<usize> {
+        let before: u64 = footer.parts[..self as usize].iter().map(|part| part.len).sum();
+        let start = (footer.pages_end + before) as usize;
+        start..start + footer.parts[self as usize].len as usize
+    }
+}
+
+/// Bytes of a file that hold some parts of its index.
+pub(super) struct IndexBytes {
+    pub bytes: OwnedBytes,
+    /// Where they start in the file.
+    pub start: usize,
+    /// Whether parts are held against their checksums.
+    pub check: bool,
+}
+
+impl IndexBytes {
+    pub fn part(&self, part: Part, footer: &Footer) -> Result<OwnedBytes> {
+        let range = part.range(footer);
+        let bytes = self.bytes.slice(range.start - self.start..range.end - self.start);
+        if self.check && crc32fast::hash(&bytes) != footer.parts[part as usize].checksum {
+            let name = format!("the {}", INDEX_PARTS[part as usize]);
+            return Err(Error::damaged(name, "it does not match its checksum"));
+        }
+        Ok(bytes)
+    }
+}
+
 pub(super) struct Index {
     pub footer: Footer,
-    pub dictionary: Dictionary,
-    /// Where each list starts, and where the last ends.
-    offsets: FixedVec<u64, OwnedBytes>,
+    /// Set on opening, except in a remote store with a sparse index.
+    list_table: OnceLock<ListTable>,
     /// For each page, the code of the record whose stream its first byte belongs to.
     page_streams: FixedVec<u8, OwnedBytes>,
     pub checksums: OwnedBytes,
@@ -33,76 +73,86 @@ impl Index {
         let Some(footer) = Footer::parse(&tail, source.len(), checksums)? else {
             return Err(explain_missing_footer(&source.read(head_of(source))?, &tail));
         };
-        Self::parse(footer, source.read(index_of(source, &footer))?, checksums)
+        Self::parse_whole(footer, source.read(index_of(source, &footer))?, checksums)
     }
 
     #[cfg(feature = "tantivy-common")]
     pub async fn read_async(source: &Source, checksums: bool) -> Result<Self> {
         let tail = source.read_async(tail_of(source)).await?;
-        let Some(footer) = Footer::parse(&tail, source.len(), checksums)? else {
-            return Err(explain_missing_footer(&source.read_async(head_of(source)).await?, &tail));
-        };
-        Self::parse(footer, source.read_async(index_of(source, &footer)).await?, checksums)
+        let footer = Self::parse_footer(source, &tail, checksums).await?;
+        Self::parse_whole(footer, source.read_async(index_of(source, &footer)).await?, checksums)
     }
 
-    /// The footer's lengths are known to add up to the file's, so they fit a `usize`.
-    fn parse(footer: Footer, bytes: OwnedBytes, check: bool) -> Result<Self> {
-        let mut end = 0;
-        let parts = footer.parts.map(|part| {
-            end += part.len as usize;
-            bytes.slice(end - part.len as usize..end)
-        });
-        for ((bytes, part), name) in parts.iter().zip(footer.parts).zip(INDEX_PARTS) {
-            if check && crc32fast::hash(bytes) != part.checksum {
-                return Err(Error::damaged(
-                    format!("the {name}"),
-                    "it does not match its checksum",
-                ));
-            }
+    /// Parses the file's last [`FOOTER_LEN`] bytes, and reads its first only to explain a failure.
+    #[cfg(any(feature = "tantivy-common", feature = "object-store"))]
+    pub async fn parse_footer(source: &Source, tail: &[u8], checksums: bool) -> Result<Footer> {
+        match Footer::parse(tail, source.len(), checksums)? {
+            Some(footer) => Ok(footer),
+            None => Err(explain_missing_footer(&source.read_async(head_of(source)).await?, tail)),
         }
-        let [dictionary, offsets, page_streams, checksums, directory] = parts;
+    }
 
-        let offset_count = footer.term_count.saturating_add(1);
-        let offset_width = width_for(footer.lists_end);
+    fn parse_whole(footer: Footer, bytes: OwnedBytes, check: bool) -> Result<Self> {
+        let bytes = IndexBytes { bytes, start: footer.pages_end as usize, check };
+        let index = Self::parse(footer, &bytes)?;
+        index.load_list_table(&bytes)?;
+        Ok(index)
+    }
+
+    /// Parses the parts from the page streams on, and leaves the list table unset.
+    pub fn parse(footer: Footer, bytes: &IndexBytes) -> Result<Self> {
+        let page_streams = bytes.part(Part::PageStreams, &footer)?;
+        let checksums = bytes.part(Part::Checksums, &footer)?;
+        let directory = bytes.part(Part::Directory, &footer)?;
+
         let list_pages = footer.lists_end.div_ceil(PAGE_LEN as u64);
-        let holds = |bytes: &[u8], count, width| packed_len(count, width) == Some(bytes.len() as _);
-        if !(holds(&offsets, offset_count, offset_width)
-            && holds(&page_streams, list_pages, STREAM_WIDTH)
-            && holds(&checksums, footer.pages_end.div_ceil(PAGE_LEN as u64), u32::BITS)
+        let holds = |part: Part, count, width| {
+            packed_len(count, width) == Some(footer.parts[part as usize].len)
+        };
+        if !(holds(Part::Offsets, footer.term_count.saturating_add(1), width_for(footer.lists_end))
+            && holds(Part::PageStreams, list_pages, STREAM_WIDTH)
+            && holds(Part::Checksums, footer.pages_end.div_ceil(PAGE_LEN as u64), u32::BITS)
             && footer.term_count < footer.lists_end)
         {
             return Err(Error::damaged("the footer", "its counts do not fit its tables"));
         }
-        // With the parts that follow them as padding, the offsets are quicker to read.
-        let offsets = bytes.slice(dictionary.len()..bytes.len());
         Ok(Self {
             footer,
-            dictionary: Dictionary::open(dictionary)?,
-            offsets: FixedVec::from_parts(offsets, offset_width, offset_count as usize)?,
+            list_table: OnceLock::new(),
             page_streams: FixedVec::from_parts(page_streams, STREAM_WIDTH, list_pages as usize)?,
             checksums,
             sections: parse_directory(&directory, &footer)?,
         })
     }
 
-    /// The bytes of `term`'s list that hold `record`.
-    #[inline]
-    pub fn locate(&self, term: &[u8], record: Record) -> Result<Option<Range<usize>>> {
-        let Some(ordinal) = self.dictionary.ordinal(term)? else { return Ok(None) };
-        Ok(Some(self.narrow(self.list_range(ordinal)?, record)))
+    /// Sets the list table from bytes that hold the dictionary and the offsets.
+    pub fn load_list_table(&self, bytes: &IndexBytes) -> Result<&ListTable> {
+        let footer = &self.footer;
+        let dictionary = bytes.part(Part::Dictionary, footer)?;
+        bytes.part(Part::Offsets, footer)?;
+        // With what follows them as padding, the offsets are quicker to read.
+        let offsets_start = Part::Offsets.range(footer).start - bytes.start;
+        let offsets = bytes.bytes.slice(offsets_start..bytes.bytes.len());
+        let table = ListTable::open(dictionary, offsets, footer.term_count, footer.lists_end)?;
+        Ok(self.list_table.get_or_init(|| table))
     }
 
     #[inline]
-    pub fn list_range(&self, ordinal: u64) -> Result<Range<usize>> {
-        if ordinal >= self.footer.term_count {
-            return Err(Error::damaged("the term dictionary", "it has more terms than lists"));
-        }
-        match (self.offsets.get(ordinal as usize), self.offsets.get(ordinal as usize + 1)) {
-            (Some(start), Some(end)) if start < end && end <= self.footer.lists_end => {
-                Ok(start as usize..end as usize)
-            }
-            _ => Err(Error::damaged("the offset table", "a list lies outside the lists")),
-        }
+    pub fn loaded_list_table(&self) -> Option<&ListTable> {
+        self.list_table.get()
+    }
+
+    /// The list table, which is read from `source` if it has not been yet.
+    #[inline]
+    pub fn list_table(&self, source: &Source) -> Result<&ListTable> {
+        self.loaded_list_table().map_or_else(|| self.read_list_table(source), Ok)
+    }
+
+    #[cold]
+    fn read_list_table(&self, source: &Source) -> Result<&ListTable> {
+        let start = self.footer.pages_end as usize;
+        let bytes = source.read(start..Part::Offsets.range(&self.footer).end)?;
+        self.load_list_table(&IndexBytes { bytes, start, check: true })
     }
 
     /// Drops the pages at the end of a list that start in a stream which `record` does not need.

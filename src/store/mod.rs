@@ -1,5 +1,7 @@
 //! Many lists in one checksummed file, and merging.
 
+#[cfg(any(feature = "tantivy-common", feature = "object-store"))]
+mod async_reads;
 mod dictionary;
 #[cfg(feature = "tantivy-common")]
 mod file_slice;
@@ -7,6 +9,7 @@ mod index;
 mod layout;
 mod lazy_section;
 mod list_sizes;
+mod list_table;
 #[cfg(feature = "mmap")]
 mod mapping;
 mod merge;
@@ -15,9 +18,12 @@ mod page_writer;
 mod pages;
 mod pending_file;
 mod reader;
+#[cfg(feature = "object-store")]
+pub(crate) mod remote;
 mod sections;
 mod side_data;
-mod source;
+pub(crate) mod source;
+mod sparse_index;
 mod terms;
 mod verify;
 mod writer;
@@ -57,6 +63,6 @@ fn in_list_of(term: &[u8], error: Error) -> Error {
 #[doc = include_str!("../../docs/stores.md")]
 mod manual {}
 
-#[cfg(all(doctest, feature = "tantivy-common"))]
+#[cfg(all(doctest, feature = "tantivy-common", feature = "s3"))]
 #[doc = include_str!("../../docs/object-storage.md")]
 mod object_storage_manual {}

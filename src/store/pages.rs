@@ -44,14 +44,17 @@ impl Pages {
         Ok(file.slice(range))
     }
 
-    /// What was read for a packed table at `range`, with the eight bytes after it if they are at
-    /// hand. They speed up `FixedVec::get`, and being no part of any value, need no check.
+    /// What was read for a packed table at `range`, with eight bytes after it. They speed up
+    /// `FixedVec::get`, and being no part of any value, need no check.
     pub fn padded(&self, table: OwnedBytes, range: &Range<usize>) -> OwnedBytes {
-        // The footer follows the pages.
-        self.source.in_memory().map_or(table, |file| file.slice(range.start..range.end + 8))
+        match self.source.in_memory() {
+            // The footer follows the pages.
+            Some(file) => file.slice(range.start..range.end + 8),
+            None => OwnedBytes::new([&table[..], &[0; 8]].concat()),
+        }
     }
 
-    #[cfg(feature = "tantivy-common")]
+    #[cfg(any(feature = "tantivy-common", feature = "object-store"))]
     pub async fn read_async(&self, range: Range<usize>) -> Result<OwnedBytes> {
         if self.source.in_memory().is_some() {
             return self.read(range);
@@ -66,14 +69,12 @@ impl Pages {
     }
 
     /// Only whole pages can be checked.
-    fn to_fetch(&self, range: &Range<usize>) -> Range<usize> {
-        if self.checksums.is_none() || range.is_empty() {
-            return range.clone();
-        }
-        self.bytes_of(pages_under(range))
+    pub fn to_fetch(&self, range: &Range<usize>) -> Range<usize> {
+        if self.checksums.is_none() { range.clone() } else { whole_pages(range, self.end) }
     }
 
-    fn check_and_trim(&self, fetched: &OwnedBytes, range: Range<usize>) -> Result<OwnedBytes> {
+    /// Checks what was fetched for `range`, and cuts it to that.
+    pub fn check_and_trim(&self, fetched: &OwnedBytes, range: Range<usize>) -> Result<OwnedBytes> {
         for (page, bytes) in pages_under(&range).zip(fetched.chunks(PAGE_LEN)) {
             self.check(page, bytes)?;
         }
@@ -120,6 +121,15 @@ impl Pages {
     }
 }
 
+/// Widens a range to the pages under it, the last of which ends at `end`.
+pub(super) fn whole_pages(range: &Range<usize>, end: usize) -> Range<usize> {
+    if range.is_empty() {
+        return range.clone();
+    }
+    let pages = pages_under(range);
+    pages.start * PAGE_LEN..pages.end.saturating_mul(PAGE_LEN).min(end)
+}
+
 #[inline]
 fn pages_under(range: &Range<usize>) -> Range<usize> {
     if range.is_empty() { 0..0 } else { range.start / PAGE_LEN..range.end.div_ceil(PAGE_LEN) }
@@ -136,19 +146,17 @@ pub(super) struct Scan<'a> {
 }
 
 impl<'a> Scan<'a> {
-    const MAX_AHEAD: usize = 1 << 20;
-
     pub fn new(pages: &'a Pages, limit: usize) -> Self {
         Self { pages, limit, window: OwnedBytes::empty(), window_start: 0, ahead: 0 }
     }
 
     #[inline]
     pub fn read(&mut self, range: Range<usize>) -> Result<OwnedBytes> {
-        if self.pages.source.in_memory().is_some() {
-            return self.pages.read(range);
-        }
+        let Source::Ranges(file) = &self.pages.source else { return self.pages.read(range) };
         if range.start < self.window_start || range.end > self.window_start + self.window.len() {
             self.refill(&range)?;
+            let (least, most) = file.read_ahead().into_inner();
+            self.ahead = (self.ahead * 2).clamp(least, most);
         }
         Ok(self.window.slice(range.start - self.window_start..range.end - self.window_start))
     }
@@ -162,7 +170,6 @@ impl<'a> Scan<'a> {
             window => window?,
         };
         self.window_start = range.start;
-        self.ahead = (self.ahead * 2).clamp(PAGE_LEN, Self::MAX_AHEAD);
         Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! Looks terms up in a store.
 
 use std::fmt;
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
@@ -10,8 +10,11 @@ use ownedbytes::{OwnedBytes, StableDeref};
 use super::in_list_of;
 use super::index::Index;
 use super::layout::{FOOTER_LEN, HEADER_LEN, INDEX_PARTS, VERSION};
+use super::list_table::ListTable;
 use super::options::StoreOptions;
 use super::pages::Pages;
+#[cfg(feature = "object-store")]
+use super::remote::{Remote, block_on};
 use super::source::Source;
 use super::terms::Terms;
 use crate::error::Result;
@@ -44,6 +47,8 @@ use crate::postings::{PostingList, Record};
 pub struct Store {
     pub(super) index: Arc<Index>,
     pub(super) pages: Arc<Pages>,
+    #[cfg(feature = "object-store")]
+    pub(super) remote: Option<Arc<Remote>>,
     doc_lengths: Arc<OnceLock<Option<FixedVec<u32, OwnedBytes>>>>,
 }
 
@@ -87,7 +92,13 @@ impl Store {
     pub(super) fn assemble(source: Source, index: Index, checksums: bool) -> Self {
         let checksums = checksums.then(|| index.checksums.clone());
         let pages = Pages::new(source, index.footer.pages_end as usize, checksums);
-        Self { index: Arc::new(index), pages: Arc::new(pages), doc_lengths: Arc::default() }
+        Self {
+            index: Arc::new(index),
+            pages: Arc::new(pages),
+            #[cfg(feature = "object-store")]
+            remote: None,
+            doc_lengths: Arc::default(),
+        }
     }
 
     /// A term's list, with all that it records.
@@ -115,16 +126,45 @@ impl Store {
     }
 
     fn find(&self, term: &[u8], record: Record) -> Result<Option<PostingList<OwnedBytes>>> {
-        let Some(range) = self.index.locate(term, record)? else { return Ok(None) };
+        #[cfg(feature = "object-store")]
+        if let Some(remote) = &self.remote {
+            return block_on(remote.find(term, record));
+        }
+        let Some(range) = self.locate(term, record)? else { return Ok(None) };
         open_list(term, self.pages.read(range), record).map(Some)
     }
 
-    /// Whether there is a list for a term. Reads no page.
+    /// The bytes of `term`'s list that hold `record`.
+    #[inline]
+    pub(super) fn locate(&self, term: &[u8], record: Record) -> Result<Option<Range<usize>>> {
+        Ok(self.list_table()?.locate(term)?.map(|list| self.index.narrow(list, record)))
+    }
+
+    #[inline]
+    pub(super) fn list_table(&self) -> Result<&ListTable> {
+        self.index.list_table(self.pages.source())
+    }
+
+    /// Reads and checks a range of the pages, through the cache if the store is remote.
+    pub(super) fn read(&self, range: Range<usize>) -> Result<OwnedBytes> {
+        #[cfg(feature = "object-store")]
+        if let Some(remote) = &self.remote {
+            return block_on(remote.read(range));
+        }
+        self.pages.read(range)
+    }
+
+    /// Whether there is a list for a term. Reads no list.
     ///
     /// # Errors
-    /// [`Damaged`](crate::Error::Damaged) if the dictionary is, and checksums did not show it.
+    /// [`Damaged`](crate::Error::Damaged) if the dictionary is, and checksums did not show it. In
+    /// object storage, those of [`get`](Self::get).
     pub fn contains(&self, term: impl AsRef<[u8]>) -> Result<bool> {
-        Ok(self.index.dictionary.ordinal(term.as_ref())?.is_some())
+        #[cfg(feature = "object-store")]
+        if let Some(remote) = &self.remote {
+            return remote.contains(term.as_ref());
+        }
+        Ok(self.list_table()?.ordinal(term.as_ref())?.is_some())
     }
 
     /// Every term and its list, in ascending byte order.
@@ -144,10 +184,15 @@ impl Store {
         prefix: &[u8],
         visit: &mut dyn FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
-        let mut walk = self.index.dictionary.walk(prefix);
+        #[cfg(feature = "object-store")]
+        if let Some(remote) = self.remote.as_ref().filter(|remote| remote.is_sparse()) {
+            return remote.for_each_term(prefix, visit);
+        }
+        let table = self.list_table()?;
+        let mut walk = table.walk(prefix);
         while let Some(ordinal) = walk.step()? {
             // A damaged dictionary could spell far more terms than there are lists.
-            self.index.list_range(ordinal)?;
+            table.list_range(ordinal)?;
             visit(walk.term())?;
         }
         Ok(())

@@ -31,6 +31,10 @@ impl Store {
 
     /// A doc's name, if the store has names and that doc. Reads only the pages that it needs.
     pub fn doc_name(&self, doc: DocId) -> Result<Option<OwnedBytes>> {
+        #[cfg(feature = "object-store")]
+        if self.remote.is_some() {
+            return super::remote::block_on(self.doc_name_async(doc));
+        }
         let Some(name) = NameLookup::new(self, doc) else { return Ok(None) };
         let text = name.text_range(self.pages.read(name.offsets_range()))?;
         self.pages.read(text).map(Some).map_err(|error| SectionKey::DocNames.blame(error))
@@ -39,7 +43,7 @@ impl Store {
     /// A section's bytes, and its place and width.
     pub(super) fn read_section(&self, key: &SectionKey) -> Result<Option<(OwnedBytes, &Section)>> {
         let Some(section) = self.index.sections.get(key) else { return Ok(None) };
-        let bytes = self.pages.read(section.range.clone()).map_err(|error| key.blame(error))?;
+        let bytes = self.read(section.range.clone()).map_err(|error| key.blame(error))?;
         Ok(Some((bytes, section)))
     }
 

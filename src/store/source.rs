@@ -1,10 +1,32 @@
 //! Where a store's bytes come from.
 
-use std::ops::Range;
+use std::io::{self, ErrorKind};
+use std::ops::{Range, RangeInclusive};
+use std::pin::Pin;
+use std::sync::Arc;
 
 use ownedbytes::OwnedBytes;
 
+use super::layout::PAGE_LEN;
 use crate::error::Result;
+
+/// A read that is under way.
+pub(crate) type PendingRead<'a> = Pin<Box<dyn Future<Output = io::Result<OwnedBytes>> + Send + 'a>>;
+
+/// A file that is read by ranges. They are never empty, and lie within `len`.
+pub(crate) trait RangeReader: Send + Sync {
+    fn len(&self) -> usize;
+
+    fn read(&self, range: Range<usize>) -> io::Result<OwnedBytes>;
+
+    #[cfg_attr(not(any(feature = "tantivy-common", feature = "object-store")), expect(dead_code))]
+    fn read_async(&self, range: Range<usize>) -> PendingRead<'_>;
+
+    /// How far a scan reads beyond what it needs: at first, and at most.
+    fn read_ahead(&self) -> RangeInclusive<usize> {
+        PAGE_LEN..=1 << 20
+    }
+}
 
 /// Callers keep their ranges within `len`.
 #[derive(Clone)]
@@ -12,16 +34,15 @@ pub(super) enum Source {
     /// Bytes that stay where they are, so that a page needs checking only once.
     Memory(OwnedBytes),
     /// Bytes that are fetched anew by every read.
-    #[cfg(feature = "tantivy-common")]
-    Ranges(tantivy_common::file_slice::FileSlice),
+    #[cfg_attr(not(any(feature = "tantivy-common", feature = "object-store")), expect(dead_code))]
+    Ranges(Arc<dyn RangeReader>),
 }
 
 impl Source {
     pub fn len(&self) -> usize {
         match self {
             Self::Memory(bytes) => bytes.len(),
-            #[cfg(feature = "tantivy-common")]
-            Self::Ranges(file) => tantivy_common::HasLen::len(file),
+            Self::Ranges(file) => file.len(),
         }
     }
 
@@ -29,7 +50,6 @@ impl Source {
     pub fn in_memory(&self) -> Option<&OwnedBytes> {
         match self {
             Self::Memory(bytes) => Some(bytes),
-            #[cfg(feature = "tantivy-common")]
             Self::Ranges(_) => None,
         }
     }
@@ -37,18 +57,16 @@ impl Source {
     pub fn read(&self, range: Range<usize>) -> Result<OwnedBytes> {
         match self {
             Self::Memory(bytes) => Ok(bytes.slice(range)),
-            #[cfg(feature = "tantivy-common")]
             Self::Ranges(_) if range.is_empty() => Ok(OwnedBytes::empty()),
-            #[cfg(feature = "tantivy-common")]
-            Self::Ranges(file) => exactly(&range, file.read_bytes_slice(range.clone())?),
+            Self::Ranges(file) => exactly(&range, file.read(range.clone())?),
         }
     }
 
-    #[cfg(feature = "tantivy-common")]
+    #[cfg(any(feature = "tantivy-common", feature = "object-store"))]
     pub async fn read_async(&self, range: Range<usize>) -> Result<OwnedBytes> {
         match self {
             Self::Ranges(file) if !range.is_empty() => {
-                exactly(&range, file.read_bytes_slice_async(range.clone()).await?)
+                exactly(&range, file.read_async(range.clone()).await?)
             }
             _ => self.read(range),
         }
@@ -56,15 +74,12 @@ impl Source {
 }
 
 /// A read of the wrong length is the transport's fault, not the file's: a retry may succeed.
-#[cfg(feature = "tantivy-common")]
 fn exactly(range: &Range<usize>, bytes: OwnedBytes) -> Result<OwnedBytes> {
-    use std::io::{Error, ErrorKind};
-
     if bytes.len() == range.len() {
         return Ok(bytes);
     }
     let short = bytes.len() < range.len();
     let kind = if short { ErrorKind::UnexpectedEof } else { ErrorKind::InvalidData };
     let message = format!("a read of bytes {range:?} returned {} of {}", bytes.len(), range.len());
-    Err(Error::new(kind, message).into())
+    Err(io::Error::new(kind, message).into())
 }

@@ -6,7 +6,7 @@ use std::iter::FusedIterator;
 use ownedbytes::OwnedBytes;
 
 use super::dictionary::Walk;
-use super::index::Index;
+use super::list_table::ListTable;
 use super::pages::Scan;
 use super::reader::{Store, open_list};
 use crate::error::Result;
@@ -18,17 +18,18 @@ use crate::postings::{PostingList, Record};
 /// damaged store can be saved. An error in the dictionary ends the iteration.
 #[must_use = "iterators are lazy"]
 pub struct Terms<'a> {
-    index: &'a Index,
-    walk: Walk<'a>,
+    store: &'a Store,
+    prefix: Vec<u8>,
+    /// `None` before the first step, which may have to fetch the dictionary.
+    walk: Option<(&'a ListTable, Walk<'a>)>,
     scan: Scan<'a>,
     lost: bool,
 }
 
 impl<'a> Terms<'a> {
     pub(super) fn new(store: &'a Store, prefix: &[u8]) -> Self {
-        let index = &*store.index;
-        let scan = Scan::new(&store.pages, index.footer.lists_end as usize);
-        Self { index, walk: index.dictionary.walk(prefix), scan, lost: false }
+        let scan = Scan::new(&store.pages, store.index.footer.lists_end as usize);
+        Self { store, prefix: prefix.into(), walk: None, scan, lost: false }
     }
 
     /// Moves to the next term, without the allocation that `next` makes for it.
@@ -37,15 +38,22 @@ impl<'a> Terms<'a> {
             return Ok(None);
         }
         self.lost = true;
-        let Some(ordinal) = self.walk.step()? else { return Ok(None) };
-        let range = self.index.list_range(ordinal)?;
+        let (table, walk) = match &mut self.walk {
+            Some(started) => started,
+            None => {
+                let table = self.store.list_table()?;
+                self.walk.insert((table, table.walk(&self.prefix)))
+            }
+        };
+        let Some(ordinal) = walk.step()? else { return Ok(None) };
+        let range = table.list_range(ordinal)?;
         self.lost = false;
-        open_list(self.walk.term(), self.scan.read(range), Record::Positions).map(Some)
+        open_list(walk.term(), self.scan.read(range), Record::Positions).map(Some)
     }
 
     /// The term of the last list returned.
     pub(super) fn term(&self) -> &[u8] {
-        self.walk.term()
+        self.walk.as_ref().map_or(&[], |(_, walk)| walk.term())
     }
 }
 

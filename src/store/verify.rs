@@ -27,23 +27,22 @@ impl Store {
             return Err(Error::damaged("the header", "it contradicts the footer"));
         }
         store.verify_lists()?;
-        store.verify_sections()
+        store.verify_sections()?;
+        store.verify_sparse_index()
     }
 
     fn verify_lists(&self) -> Result<()> {
         let footer = &self.index.footer;
-        let mut terms = self.iter();
+        let (table, mut terms) = (self.list_table()?, self.iter());
         let (mut ordinal, mut end, mut records) = (0, HEADER_LEN, RecordSet::default());
         let mut last_term = Vec::new();
         while let Some(list) = terms.next_list()? {
             let term = terms.term();
-            if self.index.dictionary.ordinal(term)? != Some(ordinal)
-                || (ordinal > 0 && *last_term >= *term)
-            {
+            if table.ordinal(term)? != Some(ordinal) || (ordinal > 0 && *last_term >= *term) {
                 let reason = format!("term {} is out of place", quoted(term));
                 return Err(Error::damaged("the term dictionary", reason));
             }
-            let range = self.index.list_range(ordinal)?;
+            let range = table.list_range(ordinal)?;
             if range.start != end {
                 return Err(Error::damaged("the offset table", "it leaves a gap before a list"));
             }

@@ -5,7 +5,8 @@ use std::fmt;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::MAX_TERM_LEN;
+use ownedbytes::OwnedBytes;
+
 use super::layout::{
     Footer, HEADER_LEN, PAGE_LEN, PartSummary, RECORDS, RecordSet, STREAM_WIDTH, width_for,
 };
@@ -14,6 +15,7 @@ use super::list_sizes::ListSizes;
 use super::page_writer::PageWriter;
 use super::pending_file::PendingFile;
 use super::sections::{SectionKey, write_entry};
+use super::{MAX_TERM_LEN, sparse_index};
 use crate::error::{Error, Result, quoted};
 use crate::fixed_vec::FixedVec;
 use crate::postings::{DocId, PostingList};
@@ -51,6 +53,7 @@ pub struct StoreWriter<W = PendingFile> {
     /// Fixed by the first call that says how many docs there are.
     doc_count: Option<u32>,
     pub(super) total_doc_len: u64,
+    sparse_index: bool,
     /// Each section's bytes and width.
     sections: BTreeMap<SectionKey, (Vec<u8>, u32)>,
 }
@@ -81,7 +84,7 @@ impl<W: Write> StoreWriter<W> {
         Self::with_commit(out, |mut out| out.flush())
     }
 
-    pub(super) fn with_commit(out: W, commit: fn(W) -> io::Result<()>) -> Self {
+    pub(crate) fn with_commit(out: W, commit: fn(W) -> io::Result<()>) -> Self {
         Self {
             pages: PageWriter::new(out),
             commit,
@@ -93,6 +96,7 @@ impl<W: Write> StoreWriter<W> {
             docs_seen: 0,
             doc_count: None,
             total_doc_len: 0,
+            sparse_index: false,
             sections: BTreeMap::new(),
         }
     }
@@ -220,6 +224,13 @@ impl<W: Write> StoreWriter<W> {
         self.sections.insert(SectionKey::impacts(), (Vec::new(), 0));
     }
 
+    /// Sets whether to add a sparse index, with which a reader in object storage finds a list without
+    /// fetching the whole dictionary. It takes about 8 bytes a term, and is left out if the
+    /// dictionary is small. It is on for uploads, and otherwise off.
+    pub fn set_sparse_index(&mut self, sparse_index: bool) {
+        self.sparse_index = sparse_index;
+    }
+
     fn unused(&self, key: SectionKey) -> Result<SectionKey> {
         key.check_name()?;
         if self.has_section(&key) {
@@ -282,6 +293,22 @@ impl<W: Write> StoreWriter<W> {
             sections.insert(key, LazySection { width, write: Box::new(move |sink| sink(&bytes)) });
         }
         let lists_end = self.pages.position();
+        let term_count = self.list_sizes.len() as u64;
+        let dictionary = self.dictionary.into_inner().map_err(io::Error::other)?;
+        let mut offsets = FixedVec::<u64>::with_width(width_for(lists_end))?;
+        offsets.reserve(self.list_sizes.len() + 1);
+        self.list_sizes.into_offsets(HEADER_LEN as u64).try_for_each(|at| offsets.push(at))?;
+        let (dictionary, offsets_len) = (OwnedBytes::new(dictionary), offsets.as_bytes().len());
+        let offsets = OwnedBytes::new(offsets.into_inner()).slice(0..offsets_len);
+        if self.sparse_index {
+            sparse_index::add_sections(
+                &mut sections,
+                [&dictionary, &offsets],
+                term_count,
+                lists_end,
+            )?;
+        }
+
         let mut directory = Vec::new();
         for (key, section) in sections {
             let start = self.pages.position();
@@ -291,15 +318,10 @@ impl<W: Write> StoreWriter<W> {
         let pages_end = self.pages.position();
         let (mut out, checksums) = self.pages.finish()?;
 
-        let term_count = self.list_sizes.len() as u64;
-        let dictionary = self.dictionary.into_inner().map_err(io::Error::other)?;
-        let mut offsets = FixedVec::<u64>::with_width(width_for(lists_end))?;
-        offsets.reserve(self.list_sizes.len() + 1);
-        self.list_sizes.into_offsets(HEADER_LEN as u64).try_for_each(|at| offsets.push(at))?;
         let mut streams = FixedVec::<u8>::with_width(STREAM_WIDTH)?;
         self.page_streams.into_iter().try_for_each(|stream| streams.push(stream))?;
 
-        let index = [&dictionary, offsets.as_bytes(), streams.as_bytes(), &checksums, &directory];
+        let index = [&*dictionary, &offsets, streams.as_bytes(), &checksums, &directory];
         let footer = Footer {
             lists_end,
             pages_end,

@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::store::lazy_section::{LazySection, Sink};
 use crate::store::sections::SectionKey;
 use crate::store::side_data::NameScan;
+use crate::store::sparse_index;
 
 pub(super) struct Plan<'a> {
     pub sections: BTreeMap<SectionKey, LazySection<'a>>,
@@ -21,7 +22,7 @@ pub(super) fn plan<'a>(
     let keys: BTreeSet<_> =
         inputs.iter().flat_map(|input| input.store.index.sections.keys()).collect();
     let mut plan = Plan { sections: BTreeMap::new(), total_doc_len: 0 };
-    for key in keys.into_iter().filter(|key| !settled(key)) {
+    for key in keys.into_iter().filter(|key| !settled(key) && !sparse_index::keys().contains(key)) {
         let section = match key {
             _ if *key == SectionKey::impacts() && !is_kept_for_all_docs(inputs, key)? => continue,
             SectionKey::Opaque(_) => shared_bytes(inputs, key)?,
