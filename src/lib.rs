@@ -60,13 +60,17 @@ mod bit_vector;
 
 mod postings;
 
-mod query;
+pub mod query;
+
+pub mod rank;
 
 #[cfg(feature = "store")]
 mod store;
 
 #[cfg(feature = "store")]
 pub mod invert;
+
+pub mod search;
 
 #[cfg(feature = "text")]
 pub mod text;
@@ -85,7 +89,9 @@ pub use fixed_vec::*;
 #[cfg(feature = "store")]
 pub use invert::IndexBuilder;
 pub use postings::*;
-pub use query::*;
+pub use query::{Difference, Intersection, Phrase, Union};
+pub use rank::{Bm25, DocLengths, Hit, TopK};
+pub use search::{Query, Searcher};
 pub use simd::*;
 #[cfg(feature = "store")]
 pub use store::*;

@@ -16,6 +16,7 @@ pub use aligned::AlignedBytes;
 pub use builder::BitVectorBuilder;
 pub use compressed::CompressedBitVector;
 pub use plain::BitVector;
+pub(crate) use rank_select::OnesFrom;
 pub use rank_select::RankSelect;
 pub use sparse::SparseBitVector;
 pub(crate) use sparse::{One, SparseShape};

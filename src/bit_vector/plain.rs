@@ -7,7 +7,7 @@ use super::builder::BitVectorBuilder;
 use super::footer::{FOOTER_BYTES, Kind};
 use super::groups::Groups;
 use super::layout::{GROUPS_PER_REGION, Geometry, Layout};
-use super::rank_select::{RankSelect, impl_common};
+use super::rank_select::{OnesFrom, RankSelect, impl_common};
 use super::stream::{bits_from, low_mask, ones_of};
 use crate::error::Result;
 use crate::simd::{Simd, dispatch, prefetch};
@@ -166,17 +166,26 @@ impl<B: AsRef<[u8]>> RankSelect for BitVector<B> {
     }
 
     fn iter_ones(&self) -> impl Iterator<Item = usize> + Clone {
-        let lines = self.lines();
-        let ones = (0..lines.layout.groups * 8).flat_map(move |at| {
-            let (line, word) = (at / 8, at % 8);
-            let mask = if word == 7 { low_mask(LAST_WORD_BITS) } else { u64::MAX };
-            ones_of(bits_from(lines.bytes, at * 64) & mask, line * LINE_BITS + word * 64)
-        });
-        ones.take_while(|&index| index < lines.layout.len).map(|index| index as usize)
+        self.ones_from(0)
     }
 
     fn as_bytes(&self) -> &[u8] {
         self.bytes.as_ref()
+    }
+}
+
+impl<B: AsRef<[u8]>> OnesFrom for BitVector<B> {
+    fn ones_from(&self, index: usize) -> impl Iterator<Item = usize> + Clone {
+        let (lines, from) = (self.lines(), index as u64);
+        let first_word = from / LINE_BITS * 8 + from % LINE_BITS / 64;
+        let ones = (first_word..lines.layout.groups * 8).flat_map(move |at| {
+            let (line, word) = (at / 8, at % 8);
+            let base = line * LINE_BITS + word * 64;
+            let mask = if word == 7 { low_mask(LAST_WORD_BITS) } else { u64::MAX };
+            let wanted = u64::MAX << from.saturating_sub(base);
+            ones_of(bits_from(lines.bytes, at * 64) & mask & wanted, base)
+        });
+        ones.take_while(|&index| index < lines.layout.len).map(|index| index as usize)
     }
 }
 

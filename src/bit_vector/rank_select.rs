@@ -92,6 +92,12 @@ pub trait RankSelect: Sealed {
 
 pub trait Sealed {}
 
+/// Walking the ones from the middle of a vector.
+pub(crate) trait OnesFrom: RankSelect {
+    /// The indices of the ones at or after `index`. They rise unless the bytes are damaged.
+    fn ones_from(&self, index: usize) -> impl Iterator<Item = usize> + Clone;
+}
+
 /// What the three types do alike, given a `bytes` field and `From<BitVectorBuilder>`.
 macro_rules! impl_common {
     ($name:ident) => {

@@ -80,13 +80,6 @@ impl DocBuffer {
         doc
     }
 
-    /// Moves on by `count` ids, or to the last.
-    #[inline(always)]
-    pub(super) fn skip(&mut self, count: usize) -> DocId {
-        self.index = (self.index + count).min(self.len - 1);
-        self.doc()
-    }
-
     /// Holds `doc` alone.
     #[inline(always)]
     pub(crate) fn hold(&mut self, doc: DocId) -> DocId {

@@ -4,11 +4,8 @@
 //! shortest doc seldom go together, so that one pair is a loose bound. A block therefore keeps a few
 //! *corners*, such that each doc is no more frequent and no shorter than one of them.
 
-use super::blocks::Blocks;
 use super::layout::{CORNERS, Layout, Table};
-use super::{DocId, TERMINATED, varint};
-use crate::bit_vector::One;
-use crate::simd::dispatch;
+use super::varint;
 
 /// A frequency and a doc length.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -65,41 +62,5 @@ impl BlockMax {
     #[inline]
     pub fn corners(&self) -> impl Iterator<Item = (u32, u32)> + use<> {
         self.corners.into_iter().map(|corner| (corner.freq, corner.doc_len))
-    }
-}
-
-/// Moves through a list's blocks without decoding them.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct MaximaCursor {
-    end: One,
-    last_doc: DocId,
-}
-
-impl MaximaCursor {
-    /// Rests on the first block.
-    pub(super) fn new(blocks: Blocks<'_>) -> Self {
-        match blocks.first() {
-            Some(block) => Self { end: block.end, last_doc: block.last },
-            None => Self { end: One::default(), last_doc: TERMINATED - 1 },
-        }
-    }
-
-    /// The last id that the block's bounds cover, or [`TERMINATED`] past the last block.
-    #[inline]
-    pub(crate) fn last_doc(&self) -> DocId {
-        self.last_doc
-    }
-
-    /// Moves to the block whose range holds `target`, which is past this one.
-    pub(super) fn seek(&mut self, blocks: Blocks<'_>, target: DocId) {
-        match dispatch!(|simd| blocks.holding(simd, self.end, target)) {
-            Some(block) => (self.end, self.last_doc) = (block.end, block.last),
-            None => self.last_doc = TERMINATED,
-        }
-    }
-
-    #[inline]
-    pub(super) fn block_max(&self, blocks: Blocks<'_>) -> BlockMax {
-        BlockMax::read(blocks.layout, blocks.bytes, self.end.rank)
     }
 }

@@ -47,7 +47,7 @@ mod validate;
 mod writer;
 
 pub(crate) use appender::Appender;
-pub(crate) use buffer::{DocBuffer, SLOTS, Slots, spread_word};
+pub(crate) use buffer::{DocBuffer, spread_word};
 pub use cursor::Cursor;
 pub use doc_cursor::{DocCursor, Keep};
 pub(crate) use doc_cursor::{forward_doc_cursor, retain_by_seeking, window_end};
@@ -55,7 +55,6 @@ pub use inspect::{BlockInfo, BlockKind, StreamSizes};
 pub use iter::Docs;
 pub use list::PostingList;
 pub use maxima::BlockMax;
-pub(crate) use maxima::MaximaCursor;
 pub use record::Record;
 pub use term_cursor::TermCursor;
 pub use writer::{Favor, PostingWriter};

@@ -1,10 +1,11 @@
 //! Reading frequencies and positions, a block at a time and only when asked.
 
+use std::ops::Range;
+
 use super::blocks::Blocks;
-use super::buffer::{DocBuffer, Slots};
 use super::frame::{self, Values};
-use super::{BLOCK_LEN, DocId};
-use crate::simd::{Lanes, Simd, Wide};
+use super::{BLOCK_LEN, DocId, MAX_POSITIONS_PER_DOC};
+use crate::simd::{Lanes, MAX_LANES, Simd, Wide};
 
 const NONE: usize = usize::MAX;
 
@@ -79,36 +80,55 @@ impl Freqs {
         }
     }
 
-    /// Copies out those of a block's docs from the current one to `last` whose frequency is `least`
-    /// or more, and their frequencies, and counts them. They must not be summed.
+    /// [`get`](Self::get) for frequencies that are not summed.
+    #[inline(always)]
+    pub(super) fn unsummed(&self, index: usize) -> u32 {
+        self.values[index % BLOCK_LEN].wrapping_add(1)
+    }
+
+    /// Copies out those of a block's docs that lie in `ids` and have a frequency of `least` or more,
+    /// and their frequencies, and counts them. The frequencies must not be summed.
     #[inline(always)]
     pub(super) fn frequent<S: Simd>(
         &self,
         simd: S,
-        buffer: &DocBuffer,
-        last: DocId,
+        block: &Values,
+        ids: Range<DocId>,
         least: u32,
-        out: [&mut Slots; 2],
+        out: [&mut [u32]; 2],
     ) -> usize {
-        let (first, last) = (S::Wide::splat(simd, buffer.doc()), S::Wide::splat(simd, last));
+        let [docs_out, freqs_out] = out.map(|out| &mut out[..BLOCK_LEN + MAX_LANES]);
+        let first = S::Wide::splat(simd, ids.start);
+        let span = S::Wide::splat(simd, ids.end.saturating_sub(ids.start));
         let (least, one, mut len) = (S::Wide::splat(simd, least), S::Wide::splat(simd, 1), 0);
         for start in (0..BLOCK_LEN).step_by(S::Wide::LANES) {
-            let docs = S::Wide::load(simd, &buffer.sealed()[start..]);
+            let docs = S::Wide::load(simd, &block[start..]);
             let freqs = S::Wide::load(simd, &self.values[start..]).add(one);
-            let chosen = freqs.at_least(least) & docs.at_least(first) & last.at_least(docs);
-            docs.compress(chosen).store(&mut out[0][len..]);
-            freqs.compress(chosen).store(&mut out[1][len..]);
+            let chosen = freqs.at_least(least) & !docs.sub(first).at_least(span);
+            docs.compress(chosen).store(&mut docs_out[len % BLOCK_LEN..]);
+            freqs.compress(chosen).store(&mut freqs_out[len % BLOCK_LEN..]);
             len += chosen.count_ones() as usize;
         }
         len
     }
 }
 
+/// From index `MAX_LANES - n` on, a vector whose first `n` lanes are all ones.
+static FIRST_LANES: [u32; 2 * MAX_LANES] = {
+    let (mut lanes, mut index) = ([0; 2 * MAX_LANES], 0);
+    while index < MAX_LANES {
+        lanes[index] = u32::MAX;
+        index += 1;
+    }
+    lanes
+};
+
 /// One frame of position gaps. A block's positions fill frames of their own, 128 to each.
 #[derive(Clone)]
 #[repr(C, align(64))]
 pub(super) struct Positions {
-    gaps: Values,
+    /// With room to load a vector from any of them.
+    gaps: [u32; BLOCK_LEN + MAX_LANES],
     block: usize,
     /// The index in its block of the frame after `gaps`, and where that starts.
     next_frame: usize,
@@ -117,7 +137,7 @@ pub(super) struct Positions {
 
 impl Positions {
     pub(super) fn new() -> Self {
-        Self { gaps: [0; BLOCK_LEN], block: NONE, next_frame: 0, next_start: 0 }
+        Self { gaps: [0; BLOCK_LEN + MAX_LANES], block: NONE, next_frame: 0, next_start: 0 }
     }
 
     /// Where the frame that was read last ends.
@@ -148,6 +168,51 @@ impl Positions {
         Some(())
     }
 
+    /// Appends the positions of doc `index` of the block that `freqs` has summed. Damage leaves
+    /// those that came before it, which is as good an answer as any.
+    #[inline]
+    pub(super) fn append(
+        &mut self,
+        list: Blocks<'_>,
+        freqs: &Freqs,
+        index: usize,
+        out: &mut Vec<u32>,
+    ) {
+        if freqs.get(index) as usize > MAX_POSITIONS_PER_DOC {
+            return;
+        }
+        let mut position = 0u32;
+        let _ = self.read(list, freqs, index, |gaps| {
+            out.extend(gaps.iter().map(|&gap| {
+                position = position.saturating_add(gap);
+                position
+            }));
+        });
+    }
+
+    /// The positions of doc `index` of the block that `freqs` has summed, with the last repeated to
+    /// fill the vector, and their number. `None` if they are too many, or cross into another frame.
+    #[inline(always)]
+    pub(super) fn vector<S: Simd>(
+        &mut self,
+        simd: S,
+        list: Blocks<'_>,
+        freqs: &Freqs,
+        index: usize,
+    ) -> Option<(S::Wide, usize)> {
+        let from = freqs.total_of(index);
+        let count = freqs.values[index % BLOCK_LEN].wrapping_sub(from) as usize;
+        let (frame, offset) = (from as usize / BLOCK_LEN, from as usize % BLOCK_LEN);
+        if count > S::Wide::LANES.min(BLOCK_LEN - offset) {
+            return None;
+        }
+        if (self.block, self.next_frame) != (freqs.block, frame + 1) {
+            self.load(list, freqs, frame)?;
+        }
+        let own = S::Wide::load(simd, &FIRST_LANES[MAX_LANES - count..]);
+        Some((S::Wide::load(simd, &self.gaps[offset..]).and(own).prefix_sum(), count))
+    }
+
     #[inline(never)]
     fn load(&mut self, list: Blocks<'_>, freqs: &Freqs, frame: usize) -> Option<()> {
         let Blocks { layout, bytes } = list;
@@ -161,7 +226,8 @@ impl Positions {
         }
         let total = freqs.total_of(layout.block_len(freqs.block)) as usize;
         let count = total.checked_sub(frame * BLOCK_LEN)?.min(BLOCK_LEN);
-        self.next_start = frame::read_values(bytes, self.next_start, count, &mut self.gaps)?;
+        let gaps = &mut self.gaps.as_chunks_mut().0[0];
+        self.next_start = frame::read_values(bytes, self.next_start, count, gaps)?;
         (self.block, self.next_frame) = (freqs.block, frame + 1);
         Some(())
     }

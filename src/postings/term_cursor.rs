@@ -3,16 +3,14 @@
 use std::fmt;
 
 use super::blocks::Blocks;
-use super::buffer::Slots;
 use super::cursor::Cursor;
 use super::doc_cursor::{DocCursor, forward_doc_cursor};
 use super::layout::Layout;
-use super::maxima::{BlockMax, MaximaCursor};
+use super::list::PostingList;
 use super::streams::{Freqs, Positions};
 use super::walk::Bitmaps;
-use super::{DocId, MAX_POSITIONS_PER_DOC, Record, TERMINATED};
+use super::{Record, TERMINATED};
 use crate::error::Result;
-use crate::simd::Simd;
 
 /// A [`DocCursor`] that also tells how often, and where, the term occurs in its doc.
 ///
@@ -73,73 +71,18 @@ impl<B: AsRef<[u8]>> TermCursor<B> {
         if self.record() < Record::Positions || self.doc() == TERMINATED {
             return;
         }
-        let (index, mut position) = (self.docs.walk.buffer.index(), 0u32);
-        self.freqs.need_as(blocks_of(&self.docs), self.docs.walk.block_index(), true);
-        if self.freqs.get(index) as usize > MAX_POSITIONS_PER_DOC {
-            return;
-        }
-        // Damage leaves the positions that came before it, which is as good an answer as any.
-        let _ = self.positions.read(blocks_of(&self.docs), &self.freqs, index, |gaps| {
-            out.extend(gaps.iter().map(|&gap| {
-                position = position.saturating_add(gap);
-                position
-            }));
-        });
+        let (list, index) = (blocks_of(&self.docs), self.docs.walk.buffer.index());
+        self.freqs.need_as(list, self.docs.walk.block_index(), true);
+        self.positions.append(list, &self.freqs, index, out);
     }
 
-    /// The current doc and those after it in its block.
-    #[inline]
-    pub(crate) fn rest_of_block(&self) -> &[DocId] {
-        self.docs.walk.buffer.rest()
+    /// The list that it walks.
+    pub(crate) fn list(&self) -> PostingList<&[u8]> {
+        PostingList::from_parts(self.docs.walk.layout, self.docs.bytes.as_ref())
     }
 
-    /// Moves on by `count` docs, which leaves it in the same block.
-    #[inline]
-    pub(crate) fn skip_in_block(&mut self, count: usize) -> DocId {
-        self.docs.walk.buffer.skip(count)
-    }
-
-    /// Tests up to 64 rising ids against the current block, without moving. Returns how many of
-    /// them the block reaches, and a bit for each that it holds. The cursor must not be exhausted.
-    #[inline]
-    pub(crate) fn find_in_block(&self, ids: &[DocId]) -> (usize, u64) {
-        self.docs.walk.find_in_block(ids)
-    }
-
-    /// Copies out those of [`rest_of_block`](Self::rest_of_block), up to `last`, whose frequency is
-    /// `least` or more, and their frequencies, and counts them.
-    #[inline(always)]
-    pub(crate) fn frequent<S: Simd>(
-        &mut self,
-        simd: S,
-        last: DocId,
-        least: u32,
-        out: [&mut Slots; 2],
-    ) -> usize {
-        if self.doc() > last {
-            return 0;
-        }
-        self.freqs.need_as(blocks_of(&self.docs), self.docs.walk.block_index(), false);
-        self.freqs.frequent(simd, &self.docs.walk.buffer, last, least, out)
-    }
-
-    /// The bounds of the whole list.
-    pub(crate) fn list_max(&self) -> BlockMax {
-        let Blocks { layout, bytes } = blocks_of(&self.docs);
-        BlockMax::read(layout, bytes, layout.blocks)
-    }
-
-    pub(crate) fn maxima(&self) -> MaximaCursor {
-        MaximaCursor::new(blocks_of(&self.docs))
-    }
-
-    /// Moves `maxima` to the block that holds `target`, if that is further on, and gives its bounds.
-    #[inline]
-    pub(crate) fn block_max(&self, maxima: &mut MaximaCursor, target: DocId) -> Option<BlockMax> {
-        if target > maxima.last_doc() {
-            maxima.seek(blocks_of(&self.docs), target);
-        }
-        (maxima.last_doc() != TERMINATED).then(|| maxima.block_max(blocks_of(&self.docs)))
+    pub(crate) fn into_list(self) -> PostingList<B> {
+        PostingList::from_parts(self.docs.walk.layout, self.docs.bytes)
     }
 }
 

@@ -1,18 +1,21 @@
-//! Cursors made of cursors, and ranking.
+//! Cursors made of cursors. They find docs, and know nothing of scores.
 
+mod at_least;
 mod batched;
-mod bm25;
 mod difference;
+mod every;
 mod filter;
 mod intersection;
+mod ones;
 mod phrase;
-mod top_k;
 mod union;
 mod window;
 
-pub use bm25::{Bm25, DocLengths};
+pub(crate) use at_least::AtLeast;
 pub use difference::Difference;
+pub(crate) use every::Every;
 pub use intersection::Intersection;
+pub use ones::OnesCursor;
 pub use phrase::Phrase;
-pub use top_k::{Hit, TopK};
+pub(crate) use phrase::{PhraseMatcher, PhraseTerm, check_positions};
 pub use union::Union;

@@ -178,7 +178,6 @@ impl Store {
     }
 
     /// Visits the terms that start with `prefix` in ascending byte order, and reads no list.
-    #[allow(dead_code)]
     pub(crate) fn for_each_term(
         &self,
         prefix: &[u8],
@@ -199,7 +198,6 @@ impl Store {
     }
 
     /// [`doc_lengths`](Self::doc_lengths), read once and then kept by the store and its clones.
-    #[allow(dead_code)]
     pub(crate) fn kept_doc_lengths(&self) -> Result<Option<&FixedVec<u32, OwnedBytes>>> {
         if let Some(kept) = self.doc_lengths.get() {
             return Ok(kept.as_ref());

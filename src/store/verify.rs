@@ -16,7 +16,8 @@ use crate::postings::PostingList;
 
 impl Store {
     /// Reads the whole file afresh, whatever the options it was opened with: holds every byte
-    /// against its checksum, decodes every list, and checks that the parts agree.
+    /// against its checksum, decodes every list, and checks that the parts agree. That includes
+    /// the lists' block maxima and the doc lengths, on which pruning relies.
     ///
     /// # Errors
     /// [`Error::Damaged`] for the first fault found, naming the part. Damage is known only to the
@@ -70,6 +71,17 @@ impl Store {
         list.validate().map_err(|error| in_list_of(term, error))?;
         if let Some(doc) = list.last().filter(|&doc| doc >= self.doc_count()) {
             return Err(self.stray_doc(term, doc));
+        }
+        if let Some(lengths) = self.kept_doc_lengths()? {
+            let doc_len = |doc| lengths.get(doc as usize).unwrap_or(0);
+            if let Some(doc) = list.first_uncovered(doc_len) {
+                let reason = format!(
+                    "it was written with a greater length for doc {doc} than the store's, {}, so \
+                     ranking could miss that doc",
+                    doc_len(doc)
+                );
+                return Err(in_list_of(term, Error::damaged("a list", reason)));
+            }
         }
         let is_cut =
             |record| self.index.narrow(range.clone(), record).len() < list.prefix_len(record);

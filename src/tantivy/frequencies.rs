@@ -3,7 +3,6 @@
 use super::scored::{Block, read_singly};
 use crate::postings::{Cursor, DocCursor, DocId, TermCursor};
 use crate::query::Phrase;
-use crate::simd::dispatch;
 use crate::store::OwnedBytes;
 
 pub(super) trait Frequencies: DocCursor + Send + Sized + 'static {
@@ -37,17 +36,5 @@ impl Frequencies for TermCursor<OwnedBytes> {
     #[inline]
     fn frequency(&mut self) -> u32 {
         self.freq()
-    }
-
-    fn read_frequencies(
-        &mut self,
-        end: DocId,
-        docs: &mut Block<DocId>,
-        freqs: &mut Block<u32>,
-    ) -> usize {
-        let len = dispatch!(|simd| self.frequent(simd, end - 1, 0, [docs, freqs]));
-        self.skip_in_block(len - 1);
-        self.advance();
-        len
     }
 }

@@ -7,7 +7,7 @@ use super::matching::{SegmentLists, gather, only_terms};
 use super::scoring::{Scoring, Similarity};
 use crate::fixed_vec::FixedVec;
 use crate::postings::{DocId, PostingList, Record};
-use crate::query::TopK;
+use crate::rank::TopK;
 use crate::store::OwnedBytes;
 
 /// The hits sought at first, which fill the usual page of results.

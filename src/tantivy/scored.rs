@@ -6,7 +6,9 @@ use tantivy::{COLLECT_BLOCK_BUFFER_LEN, DocSet, Score};
 use tantivy_common::TinySet;
 
 use super::doc_set::{CursorDocSet, WINDOW_WORDS};
-use crate::postings::{BLOCK_LEN, DocCursor, DocId, SLOTS};
+use crate::postings::{BLOCK_LEN, DocCursor, DocId};
+
+const SLOTS: usize = BLOCK_LEN + 64;
 
 /// Room for a value for each doc of a block, and for a vector stored at its very end.
 pub(super) type Block<T> = [T; SLOTS];

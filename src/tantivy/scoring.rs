@@ -10,7 +10,7 @@ use super::matching::{Matches, SegmentLists};
 use super::scored::{Block, BulkScorer, Formula, bulk_scorer, score_union};
 use crate::fixed_vec::FixedVec;
 use crate::postings::{BLOCK_LEN, DocId, Record};
-use crate::query::{Bm25, DocLengths};
+use crate::rank::{Bm25, DocLengths};
 use crate::store::OwnedBytes;
 
 /// What the whole index says about a term or a phrase.

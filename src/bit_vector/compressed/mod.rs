@@ -9,7 +9,7 @@ use super::builder::BitVectorBuilder;
 use super::footer::Kind;
 use super::groups::Groups;
 use super::layout::Layout;
-use super::rank_select::{RankSelect, impl_common};
+use super::rank_select::{OnesFrom, RankSelect, impl_common};
 use crate::error::Result;
 use crate::simd::dispatch;
 
@@ -119,5 +119,11 @@ impl<B: AsRef<[u8]>> RankSelect for CompressedBitVector<B> {
 
     fn as_bytes(&self) -> &[u8] {
         self.bytes.as_ref()
+    }
+}
+
+impl<B: AsRef<[u8]>> OnesFrom for CompressedBitVector<B> {
+    fn ones_from(&self, index: usize) -> impl Iterator<Item = usize> + Clone {
+        (self.rank1(index)..self.count_ones()).map_while(|rank| self.select1(rank))
     }
 }

@@ -9,7 +9,7 @@ pub(crate) use self::search::One;
 pub(crate) use self::shape::SparseShape;
 use super::builder::{BitVectorBuilder, checked_positions};
 use super::footer::{FOOTER_BYTES, Footer, Kind};
-use super::rank_select::{RankSelect, impl_common};
+use super::rank_select::{OnesFrom, RankSelect, impl_common};
 use super::search::last_where;
 use crate::error::Result;
 use crate::simd::dispatch;
@@ -148,12 +148,18 @@ impl<B: AsRef<[u8]>> RankSelect for SparseBitVector<B> {
     }
 
     fn iter_ones(&self) -> impl Iterator<Item = usize> + Clone {
-        let view = self.borrowed();
-        std::iter::successors(self.first_one_from(0), move |&one| view.next_one(one))
-            .map_while(|one| self.index_of(Some(one)))
+        self.ones_from(0)
     }
 
     fn as_bytes(&self) -> &[u8] {
         self.bytes.as_ref()
+    }
+}
+
+impl<B: AsRef<[u8]>> OnesFrom for SparseBitVector<B> {
+    fn ones_from(&self, index: usize) -> impl Iterator<Item = usize> + Clone {
+        let view = self.borrowed();
+        std::iter::successors(self.first_one_from(index), move |&one| view.next_one(one))
+            .map_while(|one| self.index_of(Some(one)))
     }
 }

@@ -7,6 +7,11 @@ use crate::postings::{BlockMax, DocId, PostingList};
 pub(crate) const CORNERS_PER_BLOCK: usize = CORNERS;
 
 impl<B: AsRef<[u8]>> PostingList<B> {
+    /// The same list, over borrowed bytes.
+    pub(crate) fn borrowed(&self) -> PostingList<&[u8]> {
+        PostingList::from_parts(*self.doc_blocks().layout, self.as_bytes())
+    }
+
     pub(crate) fn block_count(&self) -> usize {
         self.doc_blocks().layout.blocks
     }
@@ -35,5 +40,31 @@ impl<B: AsRef<[u8]>> PostingList<B> {
             freqs.fill(only.max_freq());
             lens.fill(only.min_doc_len());
         }
+    }
+}
+
+#[cfg(feature = "store")]
+impl<B: AsRef<[u8]>> PostingList<B> {
+    /// The first doc of a valid list that its block's or the list's corners do not cover, given the
+    /// docs' true lengths. Pruning would miss such a doc.
+    pub(crate) fn first_uncovered(&self, doc_len: impl Fn(DocId) -> u32) -> Option<DocId> {
+        use crate::postings::{BLOCK_LEN, DocCursor};
+
+        let (mut cursor, list) = (self.term_cursor().ok()?, self.doc_blocks());
+        let list_max = self.list_max();
+        for block in 0..self.block_count() {
+            let block_max = BlockMax::read(list.layout, list.bytes, block);
+            for _ in 0..BLOCK_LEN.min(self.len() - block * BLOCK_LEN) {
+                let (doc, freq) = (cursor.doc(), cursor.freq());
+                let len = doc_len(doc);
+                let covers =
+                    |max: BlockMax| max.corners().any(|(most, least)| freq <= most && least <= len);
+                if !covers(block_max) || !covers(list_max) {
+                    return Some(doc);
+                }
+                cursor.advance();
+            }
+        }
+        None
     }
 }

@@ -114,17 +114,6 @@ impl Walk {
         })
     }
 
-    /// How many of the first 64 ids a decoded span reaches, and a bit for each that it has.
-    pub(in crate::postings) fn find_in_block(&self, ids: &[DocId]) -> (usize, u64) {
-        dispatch!(self.cpu, move |simd| {
-            let mut sieve = Sieve::new(&ids[..ids.len().min(BATCH_LEN)], 0);
-            if sieve.next_id().is_some_and(|id| id <= self.span.last) {
-                sieve.through_block(simd, &self.buffer);
-            }
-            (sieve.next, sieve.found)
-        })
-    }
-
     /// Tests ids until they or the list run out, and returns a bit for each that it has.
     #[inline(always)]
     fn sift<S: Simd>(&mut self, simd: S, bytes: &[u8], mut sieve: Sieve<'_>) -> u64 {

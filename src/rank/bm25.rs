@@ -1,8 +1,7 @@
 //! The BM25 score.
 
 use crate::error::{Error, Result};
-use crate::fixed_vec::FixedVec;
-use crate::postings::{BlockMax, DocId};
+use crate::postings::BlockMax;
 
 /// BM25, with Lucene's idf, over one collection.
 ///
@@ -12,6 +11,7 @@ pub struct Bm25 {
     doc_count: u64,
     average_len: f32,
     k1: f32,
+    b: f32,
     /// The denominator is `freq + base + per_word × doc_len`.
     base: f32,
     per_word: f32,
@@ -35,8 +35,19 @@ impl Bm25 {
         Ok(Self::assemble(self.doc_count, self.average_len, k1, b))
     }
 
+    /// With the same `k1` and `b`, over another collection.
+    pub(super) fn over(self, doc_count: u64, average_len: f32) -> Self {
+        let other = Self::new(doc_count, average_len);
+        Self::assemble(doc_count, other.average_len, self.k1, self.b)
+    }
+
+    /// As if every doc were of average length.
+    pub(super) fn ignoring_lengths(self) -> Self {
+        Self::assemble(self.doc_count, self.average_len, self.k1, 0.0)
+    }
+
     fn assemble(doc_count: u64, average_len: f32, k1: f32, b: f32) -> Self {
-        Self { doc_count, average_len, k1, base: k1 * (1.0 - b), per_word: k1 * b / average_len }
+        Self { doc_count, average_len, k1, b, base: k1 * (1.0 - b), per_word: k1 * b / average_len }
     }
 
     /// The weight of a term that `doc_freq` docs hold: `ln(1 + (N − n + 0.5) / (n + 0.5))`.
@@ -53,51 +64,26 @@ impl Bm25 {
         weight * (self.k1 + 1.0) / (1.0 + damping / freq)
     }
 
+    /// A frequency below which a doc of this length or more scores under `threshold`.
+    #[inline(always)]
+    pub(super) fn least_freq(&self, weight: f32, threshold: f32, doc_len: u32) -> u32 {
+        // This solves the score for the frequency. The margins are far wider than any rounding.
+        let (damping, target) = (self.base + self.per_word * doc_len as f32, threshold * 0.9999);
+        let root = 0.99 * damping * target / (weight * (self.k1 + 1.0) - target);
+        (root as u32).saturating_add(1)
+    }
+
     /// A score that no doc of the block exceeds, for a weight that is not negative.
     #[inline]
     pub fn bound(&self, weight: f32, block: &BlockMax) -> f32 {
         let scores = block.corners().map(|(freq, doc_len)| self.score(weight, freq, doc_len));
         scores.fold(0.0, |best, score| if score > best { score } else { best })
     }
-
-    /// [`bound`](Self::bound) for the docs of one frequency.
-    #[inline]
-    pub(super) fn bound_for_freq(&self, weight: f32, block: &BlockMax, freq: u32) -> f32 {
-        let corner = block.corners().find(|corner| corner.0 >= freq);
-        corner.map_or(0.0, |(_, doc_len)| self.score(weight, freq, doc_len))
-    }
 }
 
-pub(super) fn check_range(what: &'static str, value: f32, max: f32) -> Result<()> {
+pub(crate) fn check_range(what: &'static str, value: f32, max: f32) -> Result<()> {
     if (0.0..=max).contains(&value) {
         return Ok(());
     }
     Err(Error::InvalidArgument { what, reason: format!("{value} is not from 0 to {max}") })
-}
-
-/// The length of each doc, in words.
-pub trait DocLengths {
-    /// The length of `doc`, or 0 if it is unknown.
-    fn doc_len(&self, doc: DocId) -> u32;
-}
-
-impl DocLengths for [u32] {
-    #[inline]
-    fn doc_len(&self, doc: DocId) -> u32 {
-        self.get(doc as usize).copied().unwrap_or(0)
-    }
-}
-
-impl DocLengths for Vec<u32> {
-    #[inline]
-    fn doc_len(&self, doc: DocId) -> u32 {
-        self[..].doc_len(doc)
-    }
-}
-
-impl<B: AsRef<[u8]>> DocLengths for FixedVec<u32, B> {
-    #[inline]
-    fn doc_len(&self, doc: DocId) -> u32 {
-        self.get(doc as usize).unwrap_or(0)
-    }
 }

@@ -1,0 +1,40 @@
+//! Scores, their bounds, and the search for the best docs.
+//!
+//! Most programs rank through a [`Searcher`](crate::Searcher), and come here only to choose its
+//! [`Similarity`]. [`TopK`] ranks bare cursors.
+
+// The ids are taken a *window* at a time. In each, a tree of scorers bounds its scores by the lists'
+// block maxima, and then passes *batches* of docs and scores from clause to clause, dropping those
+// that cannot reach the *threshold*: the lowest score that would still be a hit.
+//
+// Each file imports only from those above it here.
+
+mod bm25;
+
+mod lengths;
+
+mod scoring;
+
+mod similarity;
+
+mod batch;
+
+mod scorers;
+
+mod plan;
+
+mod scan;
+
+mod best;
+
+mod top_k;
+
+pub(crate) use best::Best;
+pub use bm25::Bm25;
+pub(crate) use bm25::check_range;
+pub use lengths::DocLengths;
+pub(crate) use plan::Plan;
+pub(crate) use scorers::{Context, Filtered, Scorer, Scratch};
+pub(crate) use scoring::{MAX_WEIGHT, Scoring};
+pub use similarity::{Similarity, TermStatistics};
+pub use top_k::{Hit, TopK};

@@ -1,0 +1,50 @@
+//! Taking a scorer through its windows.
+
+use super::batch::Batch;
+use super::scorers::{Context, MAX_WINDOW_LEN, Scorer};
+use crate::postings::{BLOCK_LEN, DocId, TERMINATED};
+
+const MIN_WINDOW_LEN: u32 = 256;
+
+/// How far a search of one scorer has come.
+pub(crate) struct Scan {
+    /// The first id that no window has covered.
+    next: DocId,
+    /// It doubles from window to window: the threshold changes only between them, and rises fastest
+    /// at the start.
+    window_len: u32,
+    max_score: f32,
+}
+
+impl Scan {
+    /// Starts with a window that has about a block of postings, if there are `doc_count` docs.
+    pub(crate) fn new(scorer: &dyn Scorer, doc_count: u32) -> Self {
+        let len = BLOCK_LEN as u64 * u64::from(doc_count) / scorer.cost().max(1);
+        let window_len = len.clamp(MIN_WINDOW_LEN.into(), MAX_WINDOW_LEN.into()) as u32;
+        Self { next: 0, window_len, max_score: scorer.max_score() }
+    }
+
+    /// Replaces the contents of `out` with the next matches that score `threshold` or more, which is
+    /// at least 0. Returns whether there were any.
+    pub(crate) fn next_batch(
+        &mut self,
+        scorer: &mut dyn Scorer,
+        threshold: f32,
+        context: &mut Context<'_>,
+        out: &mut Batch,
+    ) -> bool {
+        out.len = 0;
+        while out.len == 0 && threshold <= self.max_score {
+            let start = self.next.max(scorer.next_candidate());
+            if start == TERMINATED {
+                break;
+            }
+            self.next = start.saturating_add(self.window_len);
+            self.window_len = (2 * self.window_len).min(MAX_WINDOW_LEN);
+            if scorer.enter(start..self.next).reaches(threshold) {
+                scorer.produce(threshold, context, out);
+            }
+        }
+        out.len > 0
+    }
+}

@@ -1,0 +1,94 @@
+//! A score for each id of a window.
+
+use std::ops::Range;
+
+use crate::postings::DocId;
+use crate::rank::batch::{Batch, NO_MATCH, Reaches, add_bits};
+use crate::simd::{Lanes, Simd, Wide, dispatch};
+
+/// The ids that are passed over at once if none of them reaches the threshold.
+const STRIDE: usize = 32;
+/// An estimate looks at one stride in this many.
+const SAMPLE_STEP: usize = 8;
+
+/// Between [`drain`](Self::drain) and the next [`open`](Self::open), every score is [`NO_MATCH`].
+#[derive(Default)]
+pub(super) struct Accumulator {
+    scores: Vec<u32>,
+    /// The id of the first score.
+    start: DocId,
+    /// The scores in use, in whole strides.
+    len: usize,
+}
+
+impl Accumulator {
+    /// Whether a union is using it, so that one nested in that union needs another.
+    pub(super) fn is_open(&self) -> bool {
+        self.len > 0
+    }
+
+    pub(super) fn open(&mut self, window: &Range<DocId>) {
+        (self.start, self.len) = (window.start, window.len().next_multiple_of(STRIDE));
+        if self.scores.len() < self.len {
+            self.scores.resize(self.len, NO_MATCH.to_bits());
+        }
+    }
+
+    pub(super) fn add(&mut self, batch: &Batch) {
+        let (sums, start) = (&mut self.scores[..self.len], self.start);
+        for (&doc, &score) in batch.docs().iter().zip(&batch.scores) {
+            if let Some(sum) = sums.get_mut(doc.wrapping_sub(start) as usize) {
+                *sum = add_bits(*sum, score);
+            }
+        }
+    }
+
+    /// About how many matches score `threshold` or more.
+    pub(super) fn estimate(&self, threshold: f32) -> u32 {
+        let strides = self.scores[..self.len].as_chunks::<STRIDE>().0;
+        dispatch!(move |simd| {
+            let (test, mut count) = (Reaches::new(simd, threshold), 0);
+            for stride in strides.iter().step_by(SAMPLE_STEP) {
+                count += reaching(simd, test, stride).count_ones();
+            }
+            count * SAMPLE_STEP as u32
+        })
+    }
+
+    /// Appends the matches that score `threshold` or more to `out`, and closes the window.
+    pub(super) fn drain(&mut self, threshold: f32, out: &mut Batch) {
+        dispatch!(move |simd| self.drain_with(simd, threshold, out));
+    }
+
+    #[inline(always)]
+    fn drain_with<S: Simd>(&mut self, simd: S, threshold: f32, out: &mut Batch) {
+        let (test, lanes) = (Reaches::new(simd, threshold), S::Wide::LANES);
+        let strides = self.scores[..std::mem::take(&mut self.len)].as_chunks_mut::<STRIDE>().0;
+        for (index, stride) in strides.iter_mut().enumerate() {
+            let chosen = reaching(simd, test, stride);
+            if chosen != 0 {
+                let ([docs, scores], mut len) = (out.room(STRIDE), 0);
+                for at in (0..STRIDE).step_by(lanes) {
+                    let mask = chosen >> at & ((1 << lanes) - 1);
+                    let first = self.start.wrapping_add((index * STRIDE + at) as DocId);
+                    let ids = S::Wide::positions(simd, mask).add(S::Wide::splat(simd, first));
+                    ids.store(&mut docs[len..]);
+                    S::Wide::load(simd, &stride[at..]).compress(mask).store(&mut scores[len..]);
+                    len += mask.count_ones() as usize;
+                }
+                out.len += len;
+            }
+            *stride = [NO_MATCH.to_bits(); STRIDE];
+        }
+    }
+}
+
+/// A bit for each score that passes.
+#[inline(always)]
+fn reaching<S: Simd>(simd: S, test: Reaches<S>, stride: &[u32; STRIDE]) -> u32 {
+    let mut chosen = 0;
+    for at in (0..STRIDE).step_by(S::Wide::LANES) {
+        chosen |= test.lanes(S::Wide::load(simd, &stride[at..])) << at;
+    }
+    chosen
+}

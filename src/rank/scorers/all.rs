@@ -1,0 +1,69 @@
+//! A conjunction.
+
+use std::ops::Range;
+
+use super::threshold::{Summand, share_out};
+use super::{BoxedScorer, Context, Outlook, Scorer};
+use crate::postings::DocId;
+use crate::rank::batch::{Batch, Presence};
+
+/// The docs that every child matches. The first child leads, so it should be the cheapest.
+pub(in crate::rank) struct All<'a> {
+    children: Vec<BoxedScorer<'a>>,
+    summands: Vec<Summand>,
+}
+
+impl<'a> All<'a> {
+    /// There is at least one child.
+    pub(in crate::rank) fn new(children: Vec<BoxedScorer<'a>>) -> Self {
+        Self { summands: Vec::with_capacity(children.len()), children }
+    }
+
+    fn probe_followers(&mut self, context: &mut Context<'_>, batch: &mut Batch) {
+        for (child, summand) in self.children.iter_mut().zip(&self.summands).skip(1) {
+            if batch.len > 0 {
+                child.probe(summand.threshold, Presence::Required, context, batch);
+            }
+        }
+    }
+}
+
+impl Scorer for All<'_> {
+    fn cost(&self) -> u64 {
+        self.children[0].cost()
+    }
+
+    fn max_score(&self) -> f32 {
+        self.children.iter().map(|child| child.max_score()).sum()
+    }
+
+    fn next_candidate(&self) -> DocId {
+        self.children.iter().map(|child| child.next_candidate()).fold(0, DocId::max)
+    }
+
+    fn enter(&mut self, window: Range<DocId>) -> Outlook {
+        self.summands.clear();
+        let mut bound = 0.0;
+        for (child, scorer) in self.children.iter_mut().enumerate() {
+            let outlook = scorer.enter(window.clone());
+            if outlook.postings == 0 {
+                return Outlook::EMPTY;
+            }
+            bound += outlook.bound;
+            self.summands.push(Summand { child, outlook, threshold: 0.0 });
+        }
+        Outlook { bound, ..self.summands[0].outlook }
+    }
+
+    fn produce(&mut self, threshold: f32, context: &mut Context<'_>, out: &mut Batch) {
+        share_out(threshold, &mut self.summands);
+        self.children[0].produce(self.summands[0].threshold, context, out);
+        self.probe_followers(context, out);
+    }
+
+    fn select(&mut self, threshold: f32, context: &mut Context<'_>, batch: &mut Batch) {
+        share_out(threshold, &mut self.summands);
+        self.children[0].select(self.summands[0].threshold, context, batch);
+        self.probe_followers(context, batch);
+    }
+}

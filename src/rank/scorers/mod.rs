@@ -1,0 +1,109 @@
+//! A scorer for each kind of clause.
+
+mod accumulator;
+mod all;
+mod any;
+mod block_bounds;
+mod context;
+mod docs;
+mod filtered;
+mod phrase;
+mod preferring;
+mod reordered;
+mod term;
+mod threshold;
+
+use std::ops::Range;
+
+pub(super) use all::All;
+pub(super) use any::Any;
+pub(crate) use context::{Context, Scratch};
+pub(super) use docs::Docs;
+pub(crate) use filtered::Filtered;
+pub(super) use phrase::Phrase;
+pub(super) use preferring::Preferring;
+pub(super) use reordered::Reordered;
+pub(super) use term::Term;
+use threshold::threshold_before;
+
+use super::batch::{Batch, NO_MATCH, Presence};
+use crate::postings::DocId;
+
+/// The most ids in a window, which bounds the memory of a search.
+pub(super) const MAX_WINDOW_LEN: u32 = 1 << 16;
+
+pub(crate) type BoxedScorer<'a> = Box<dyn Scorer + Send + 'a>;
+
+/// What a scorer knows of a window before it decodes anything.
+#[derive(Clone, Copy)]
+pub(crate) struct Outlook {
+    /// No match scores higher.
+    pub bound: f32,
+    /// About how many postings [`Scorer::produce`] would read. 0 only if nothing matches.
+    pub postings: u32,
+}
+
+impl Outlook {
+    const EMPTY: Self = Self { bound: NO_MATCH, postings: 0 };
+
+    pub(super) fn reaches(self, threshold: f32) -> bool {
+        self.postings > 0 && self.bound >= threshold
+    }
+}
+
+/// Finds and scores the matches of one clause, a window of ids at a time.
+///
+/// Windows rise and do not overlap. Each starts with [`enter`](Self::enter), after which at most one
+/// of the methods that take a threshold is called, and none if the outlook has no postings. Whatever
+/// the threshold, the scores that they give
+/// are the same to the bit, since a clause always adds its parts in one order.
+pub(crate) trait Scorer {
+    /// About how many postings it takes to find every match.
+    fn cost(&self) -> u64;
+
+    /// No match scores higher.
+    fn max_score(&self) -> f32;
+
+    /// A score that at least `k` matches reach, if one is cheap to find, and otherwise 0.
+    fn score_reached_by(&self, _k: usize, _context: &mut Context<'_>) -> f32 {
+        0.0
+    }
+
+    /// No later window has a match below this id.
+    fn next_candidate(&self) -> DocId;
+
+    /// Starts a window, which is not empty.
+    fn enter(&mut self, window: Range<DocId>) -> Outlook;
+
+    /// Fills the empty `out` with the window's matches that score `threshold` or more.
+    fn produce(&mut self, threshold: f32, context: &mut Context<'_>, out: &mut Batch);
+
+    /// [`produce`](Self::produce), with the matches added to the context's accumulator.
+    fn accumulate(&mut self, threshold: f32, context: &mut Context<'_>) {
+        let mut matches = context.take_batch();
+        self.produce(threshold, context, &mut matches);
+        context.accumulator().add(&matches);
+        context.give_back(matches);
+    }
+
+    /// Of some docs of the window, which have no score yet, keeps the matches that score `threshold`
+    /// or more.
+    fn select(&mut self, threshold: f32, context: &mut Context<'_>, batch: &mut Batch);
+
+    /// Adds its score to those docs of the window that it matches, and keeps the docs that then reach
+    /// `threshold`.
+    fn probe(
+        &mut self,
+        threshold: f32,
+        presence: Presence,
+        context: &mut Context<'_>,
+        batch: &mut Batch,
+    ) {
+        let mut matches = context.take_batch();
+        matches.push_unscored(batch.docs());
+        self.select(threshold_before(threshold, batch.highest_score()), context, &mut matches);
+        batch.add(&matches, presence);
+        batch.prune(threshold);
+        context.give_back(matches);
+    }
+}

@@ -1,0 +1,101 @@
+//! Turning one term's frequencies into scores, many at a time.
+
+use std::sync::Arc;
+
+use super::bm25::Bm25;
+use crate::postings::BlockMax;
+use crate::simd::dispatch;
+
+/// The highest weight or boost. No sum of BM25 scores or of impacts can overflow below it.
+pub(crate) const MAX_WEIGHT: f32 = 1e12;
+
+/// Scores are computed in groups of this many, so that no loop has a scalar tail.
+pub(super) const GROUP_LEN: usize = 8;
+
+/// Replaces frequencies with the bits of their scores, given a weight and the docs' lengths.
+pub(super) type CustomFormula = dyn Fn(f32, &mut [u32], &[u32]) + Send + Sync;
+
+/// A score that is not negative, never falls as the frequency rises, and never rises with the length.
+#[derive(Clone)]
+pub(crate) enum Formula {
+    Bm25(Bm25),
+    /// The weight times the frequency.
+    Impact,
+    Custom(Arc<CustomFormula>),
+}
+
+/// How one term or phrase scores.
+#[derive(Clone)]
+pub(crate) struct Scoring {
+    pub formula: Formula,
+    /// From +0 to [`MAX_WEIGHT`] times an idf.
+    pub weight: f32,
+    /// Which of the search's doc lengths apply. With `None`, every length counts as 0.
+    pub field: Option<usize>,
+}
+
+impl Scoring {
+    pub(crate) fn bm25(bm25: Bm25, weight: f32, field: Option<usize>) -> Self {
+        // A weight of -0 would give scores that look like no match.
+        Self { formula: Formula::Bm25(bm25), weight: weight.abs(), field }
+    }
+
+    /// Every match scores `score`, provided that frequencies are 1.
+    pub(crate) fn constant(score: f32) -> Self {
+        Self { formula: Formula::Impact, weight: score.abs(), field: None }
+    }
+
+    /// Replaces frequencies with the bits of their scores. Both slices hold whole groups.
+    #[inline(never)]
+    pub(super) fn apply(&self, freqs: &mut [u32], lens: &[u32]) {
+        let weight = self.weight;
+        match self.formula {
+            Formula::Bm25(bm25) => dispatch!(move |_simd| {
+                apply_in_groups(freqs, lens, |freq, len| bm25.score(weight, freq, len));
+            }),
+            Formula::Impact => dispatch!(move |_simd| {
+                apply_in_groups(freqs, lens, |freq, _| weight * freq as f32);
+            }),
+            Formula::Custom(ref formula) => formula(weight, freqs, lens),
+        }
+    }
+
+    /// A frequency below which a doc of this length or more scores under `threshold`.
+    #[inline(always)]
+    pub(super) fn least_freq(&self, threshold: f32, doc_len: u32) -> u32 {
+        match &self.formula {
+            Formula::Bm25(bm25) => bm25.least_freq(self.weight, threshold, doc_len),
+            Formula::Impact => (0.9999 * threshold / self.weight) as u32,
+            Formula::Custom(_) => 0,
+        }
+    }
+
+    /// The highest score of a doc that holds the term once.
+    pub(super) fn bound_of_one(&self) -> f32 {
+        let mut scores = [1; GROUP_LEN];
+        self.apply(&mut scores, &[0; GROUP_LEN]);
+        f32::from_bits(scores[0])
+    }
+
+    /// The highest score of a doc that `max` covers.
+    pub(super) fn bound(&self, max: &BlockMax) -> f32 {
+        let (mut scores, mut lens) = ([max.max_freq(); GROUP_LEN], [u32::MAX; GROUP_LEN]);
+        for (index, (freq, len)) in max.corners().enumerate() {
+            (scores[index], lens[index]) = (freq, if self.field.is_some() { len } else { 0 });
+        }
+        self.apply(&mut scores, &lens);
+        scores.into_iter().map(f32::from_bits).fold(0.0, f32::max)
+    }
+}
+
+#[inline(always)]
+fn apply_in_groups(freqs: &mut [u32], lens: &[u32], score: impl Fn(u32, u32) -> f32) {
+    let lens = lens.as_chunks::<GROUP_LEN>().0;
+    for (freqs, lens) in freqs.as_chunks_mut::<GROUP_LEN>().0.iter_mut().zip(lens) {
+        let mut scores = [0; GROUP_LEN];
+        for index in 0..GROUP_LEN {
+            scores[index] = score(freqs[index], lens[index]).to_bits();
+        }
+        *freqs = scores;
+    }
+}

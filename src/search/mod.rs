@@ -1,0 +1,27 @@
+//! Counting and ranking the matches of a [`Query`] in one or many segments.
+//!
+//! A [`Searcher`] holds the segments, which are stores or any other [`Segment`]. Its
+//! [`search`](Searcher::search) adds filters, deleted docs, paging and the [`Statistics`] of shards
+//! elsewhere.
+
+// Each file imports only from those above it here.
+
+mod query;
+
+mod segment;
+
+mod statistics;
+
+mod clause;
+
+mod planner;
+
+mod searcher;
+
+mod request;
+
+pub use query::{MAX_CLAUSES, MAX_DEPTH, Query};
+pub use request::{Hit, Search};
+pub use searcher::Searcher;
+pub use segment::Segment;
+pub use statistics::Statistics;
