@@ -172,7 +172,7 @@ fn parse(section: &[u8]) -> Result<Analyzer> {
 /// Splits text into terms by an [`Analyzer`]'s rules. It keeps buffers, so have one for each thread.
 #[derive(Clone, Debug)]
 pub struct Tokenizer {
-    pub(super) splitter: Splitter,
+    splitter: Splitter,
     stems: Option<Stems>,
 }
 
@@ -192,6 +192,21 @@ impl Tokenizer {
             Some(stems) => {
                 self.splitter.split(text, |word, at| stems.with_stem(word, |stem| emit(stem, at)));
             }
+        }
+    }
+
+    /// As [`split`](Self::split), but the last word is unfinished, and so is not stemmed.
+    pub(super) fn split_prefix(&mut self, text: &str, emit: &mut dyn FnMut(&str)) {
+        let mut last = None;
+        self.splitter.split(text, |word, _| {
+            match (last.replace(word.to_owned()), &mut self.stems) {
+                (None, _) => {}
+                (Some(whole), None) => emit(&whole),
+                (Some(whole), Some(stems)) => stems.with_stem(&whole, &mut *emit),
+            }
+        });
+        if let Some(prefix) = last {
+            emit(&prefix);
         }
     }
 }
