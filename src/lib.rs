@@ -42,6 +42,7 @@
 //! | `tantivy` | the module `tantivy`: cursors, queries and per-segment stores for tantivy |
 //! | `interchange` | the module `interchange`: CIFF and PISA files |
 //! | `text` | `store`, and the module `text`: words, stemming and query syntax |
+//! | `roaring` | the module `roaring`: conversions and a cursor for Roaring bitmaps |
 //! | `object-store` | the module `object_store`: stores in any `ObjectStore` |
 //! | `s3` | `object-store`, and `s3://` URLs in the library and the command |
 //! | `cli` | the `postpack` command |
@@ -79,6 +80,8 @@ pub mod text;
 pub mod interchange;
 #[cfg(feature = "object-store")]
 pub mod object_store;
+#[cfg(feature = "roaring")]
+pub mod roaring;
 #[cfg(feature = "tantivy")]
 pub mod tantivy;
 

@@ -29,7 +29,7 @@ mod best;
 
 mod top_k;
 
-pub(crate) use best::Best;
+pub(crate) use best::{Best, Ranked};
 pub use bm25::Bm25;
 pub(crate) use bm25::check_range;
 pub use lengths::DocLengths;

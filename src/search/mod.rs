@@ -16,9 +16,18 @@ mod clause;
 
 mod planner;
 
+#[cfg(feature = "object-store")]
+mod prefetch;
+
+#[cfg(feature = "object-store")]
+mod lazy_lengths;
+
 mod searcher;
 
 mod request;
+
+#[cfg(feature = "store")]
+mod names;
 
 pub use query::{MAX_CLAUSES, MAX_DEPTH, Query};
 pub use request::{Hit, Search};

@@ -3,6 +3,8 @@
 use std::fmt;
 
 use super::clause::Clause;
+#[cfg(feature = "object-store")]
+use super::lazy_lengths;
 use super::planner::Planner;
 use super::query::Query;
 use super::searcher::{Found, Searcher, doc_freqs};
@@ -11,7 +13,7 @@ use super::statistics::Statistics;
 use crate::error::{Error, Result, quoted};
 use crate::postings::{DocCursor, DocId, Keep, PostingList, Record};
 use crate::query::{Difference, Intersection};
-use crate::rank::{Best, Context, DocLengths, Filtered, Plan, Scorer, Scoring, Scratch};
+use crate::rank::{Best, Context, DocLengths, Filtered, Plan, Ranked, Scorer, Scoring, Scratch};
 
 /// A doc of one of a [`Searcher`]'s stores, and its score.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -135,6 +137,34 @@ impl<'a, S: Segment> Search<'a, S> {
     fn top_found(&self, mut found: Found<'_, S::Bytes<'_>>, k: usize) -> Result<Vec<Hit>> {
         let (collection, doc_freqs) = self.statistics_of(&found)?;
         found.clause.sort(&doc_freqs);
+        let statistics = (collection, &doc_freqs[..]);
+        let hits = |ranked: Vec<Ranked>| {
+            ranked.into_iter().map(|(store, doc, score)| Hit { store, doc, score }).collect()
+        };
+        #[cfg(feature = "object-store")]
+        if self.searcher.similarity.needs_lengths() {
+            // Too high a score could put a doc on an earlier page, so a later page needs all lengths.
+            let lazy = lazy_lengths::prepare(
+                self.searcher.segments(),
+                &found.lists,
+                self.after.is_some(),
+            )?;
+            let ranked = lazy_lengths::top(k, lazy, &mut |k, lazy| {
+                self.rank(&found, statistics, k, &|store| Some(lazy[store].as_ref()?))
+            });
+            return ranked.map(hits);
+        }
+        self.rank(&found, statistics, k, &|_| None).map(hits)
+    }
+
+    /// `stand_in` may give lengths to use in place of a store's own.
+    fn rank<'l>(
+        &self,
+        found: &Found<'_, S::Bytes<'_>>,
+        (collection, doc_freqs): ((u64, f32), &[u64]),
+        k: usize,
+        stand_in: &dyn Fn(usize) -> Option<&'l dyn DocLengths>,
+    ) -> Result<Vec<Ranked>> {
         let similarity = &self.searcher.similarity;
         let mut best = Best::new(k, self.after.map(|hit| (hit.store, hit.doc, hit.score)));
         let mut scratch = Scratch::default();
@@ -142,7 +172,10 @@ impl<'a, S: Segment> Search<'a, S> {
             self.searcher.segments().iter().zip(&found.lists).enumerate()
         {
             let needs_lengths = similarity.needs_lengths() && lists.iter().any(Option::is_some);
-            let lengths = if needs_lengths { segment.doc_lengths()? } else { None };
+            let lengths = match stand_in(store) {
+                None if needs_lengths => segment.doc_lengths()?,
+                lengths => lengths,
+            };
             let weigh = |boost, terms: &mut dyn Iterator<Item = usize>| {
                 let doc_freqs = terms.map(|term| doc_freqs[term]);
                 similarity.scoring(boost, doc_freqs, collection, lengths.map(|_| 0))
@@ -152,7 +185,7 @@ impl<'a, S: Segment> Search<'a, S> {
                 self.filters.rank((store, doc_count), &plan, lengths, &mut scratch, &mut best);
             }
         }
-        Ok(best.finish().into_iter().map(|(store, doc, score)| Hit { store, doc, score }).collect())
+        Ok(best.finish())
     }
 
     /// The collection's number of docs and their mean length, and each term's doc frequency.

@@ -1,9 +1,12 @@
 //! Many segments as one collection.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::ops::Bound;
 
 use super::clause::{Clause, Lookup, normalize};
+#[cfg(feature = "object-store")]
+use super::prefetch;
 use super::query::{MAX_CLAUSES, Query};
 use super::segment::Segment;
 use super::statistics::Statistics;
@@ -83,12 +86,16 @@ impl<S: Segment> Searcher<S> {
         queries: impl IntoIterator<Item = &'q Query>,
     ) -> Result<Statistics> {
         let mut statistics = self.totals();
+        let mut terms = BTreeSet::new();
         for query in queries {
-            let (_, mut lookups) = self.normalize(query, Record::Docs, None)?;
-            lookups.retain(|lookup| !statistics.doc_freqs.contains_key(&*lookup.term));
-            lookups.iter_mut().for_each(|lookup| lookup.record = Record::Docs);
-            let doc_freqs = doc_freqs(&self.lists(&lookups)?, lookups.len());
-            let terms = lookups.into_iter().map(|lookup| lookup.term.into_owned());
+            let (_, lookups) = self.normalize(query, Record::Docs, None)?;
+            terms.extend(lookups.into_iter().map(|lookup| lookup.term));
+        }
+        let lookup = |term| Lookup { term, record: Record::Docs };
+        // Remote stores fetch a chunk's lists together, and hold them all in memory.
+        for lookups in Vec::from_iter(terms.into_iter().map(lookup)).chunks(256) {
+            let doc_freqs = doc_freqs(&self.lists(lookups, false)?, lookups.len());
+            let terms = lookups.iter().map(|lookup| lookup.term.to_vec());
             statistics.doc_freqs.extend(terms.zip(doc_freqs));
         }
         Ok(statistics)
@@ -110,7 +117,8 @@ impl<S: Segment> Searcher<S> {
         statistics: Option<&Statistics>,
     ) -> Result<Found<'q, S::Bytes<'_>>> {
         let (clause, lookups) = self.normalize(query, record, statistics)?;
-        Ok(Found { lists: self.lists(&lookups)?, clause, lookups })
+        let needs_lengths = record > Record::Docs && self.similarity.needs_lengths();
+        Ok(Found { lists: self.lists(&lookups, needs_lengths)?, clause, lookups })
     }
 
     /// A prefix also stands for the terms of other shards, so that all shards add scores in one order.
@@ -120,6 +128,8 @@ impl<S: Segment> Searcher<S> {
         record: Record,
         statistics: Option<&Statistics>,
     ) -> Result<(Clause, Vec<Lookup<'q>>)> {
+        #[cfg(feature = "object-store")]
+        let _under_way = prefetch::terms(&self.segments, query, self.max_clauses);
         normalize(query, record, self.max_clauses, &|prefix, visit| {
             if let Some(Statistics { doc_freqs, .. }) = statistics {
                 let later = doc_freqs.range::<[u8], _>((Bound::Included(prefix), Bound::Unbounded));
@@ -130,7 +140,14 @@ impl<S: Segment> Searcher<S> {
         })
     }
 
-    fn lists(&self, lookups: &[Lookup<'_>]) -> Result<Vec<Vec<Option<PostingList<S::Bytes<'_>>>>>> {
+    #[cfg_attr(not(feature = "object-store"), expect(unused_variables))]
+    fn lists(
+        &self,
+        lookups: &[Lookup<'_>],
+        needs_lengths: bool,
+    ) -> Result<Vec<Vec<Option<PostingList<S::Bytes<'_>>>>>> {
+        #[cfg(feature = "object-store")]
+        let _under_way = prefetch::lists(&self.segments, lookups, needs_lengths);
         let mut lists = Vec::with_capacity(self.segments.len());
         for segment in &self.segments {
             let mut own = Vec::with_capacity(lookups.len());

@@ -81,6 +81,13 @@ pub trait Segment {
         let reason = "it has a prefix, and this segment cannot list its terms".into();
         Err(Error::InvalidArgument { what: "query", reason })
     }
+
+    /// The store whose lists and lengths these are, if there is one. A search then fetches them
+    /// from object storage together, not one by one. Implement it in a type that wraps a store.
+    #[cfg(feature = "store")]
+    fn as_store(&self) -> Option<&crate::store::Store> {
+        None
+    }
 }
 
 impl<S: Segment + ?Sized> Segment for &S {
@@ -116,6 +123,11 @@ impl<S: Segment + ?Sized> Segment for &S {
     ) -> Result<()> {
         S::for_each_term(self, prefix, visit)
     }
+
+    #[cfg(feature = "store")]
+    fn as_store(&self) -> Option<&crate::store::Store> {
+        S::as_store(self)
+    }
 }
 
 #[cfg(feature = "store")]
@@ -148,5 +160,9 @@ impl Segment for crate::store::Store {
         visit: &mut dyn FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
         self.for_each_term(prefix, visit)
+    }
+
+    fn as_store(&self) -> Option<&Self> {
+        Some(self)
     }
 }

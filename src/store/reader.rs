@@ -49,7 +49,7 @@ pub struct Store {
     pub(super) pages: Arc<Pages>,
     #[cfg(feature = "object-store")]
     pub(super) remote: Option<Arc<Remote>>,
-    doc_lengths: Arc<OnceLock<Option<FixedVec<u32, OwnedBytes>>>>,
+    pub(super) doc_lengths: Arc<OnceLock<Option<FixedVec<u32, OwnedBytes>>>>,
 }
 
 /// A stretch of a store's file, from [`Store::parts`].

@@ -3,6 +3,7 @@
 #![cfg(feature = "object-store")]
 
 mod reading;
+mod searching;
 mod sparse_index;
 #[path = "../store_support/mod.rs"]
 mod store_support;

@@ -3,19 +3,23 @@
 
 mod cache;
 mod fetcher;
+mod lengths;
 mod lookup;
 mod names;
 mod open;
+mod prefetch;
 mod runtime;
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 
 use ownedbytes::OwnedBytes;
 
 pub use self::cache::RangeCache;
 pub(crate) use self::fetcher::Fetch;
 use self::fetcher::Fetcher;
+pub(crate) use self::lengths::LengthPages;
 pub(crate) use self::open::{RemoteOptions, TAIL_LEN};
 pub(crate) use self::runtime::{block_on, spawn};
 use super::index::Index;
@@ -29,6 +33,7 @@ pub(super) struct Remote {
     sparse_index: Option<SparseIndex>,
     /// The sections that were read on opening, and where they are.
     opening_sections: Vec<(Range<usize>, OwnedBytes)>,
+    searches_without_lengths: AtomicUsize,
 }
 
 impl Remote {

@@ -60,6 +60,7 @@ impl RemoteOptions {
             index: Arc::clone(&store.index),
             fetcher: Fetcher::new(Arc::clone(&store.pages), self.cache.clone()),
             sparse_index: None,
+            searches_without_lengths: 0.into(),
             opening_sections: wanted.into_iter().zip(fetched).filter_map(check).collect(),
         };
         remote.sparse_index = sparse_index::ranges(&directory).and_then(|[index, blocks]| {

@@ -1,0 +1,153 @@
+//! Ranks remote stores exactly, while fetching few of their doc lengths.
+//!
+//! A doc whose length is not fetched yet is *unsettled*, and is scored with the least length that
+//! its lists' block maxima allow. No score rises with the length, so that score is at least its
+//! true one. Once the best `k` docs by such scores are all settled, they are the true best `k`.
+
+use futures_util::future::try_join_all;
+
+use super::segment::Segment;
+use crate::error::Result;
+use crate::postings::{DocCursor, DocId, PostingList};
+use crate::rank::{DocLengths, Ranked};
+use crate::store::remote::{LengthPages, block_on};
+
+/// The pages of lengths in the first round trip, unless the best `k` docs alone need more.
+const FIRST_PAGES: usize = 48;
+/// The docs that the first ranking lists beyond `k`.
+const FIRST_DEPTH: usize = 256;
+/// Lists with more than a posting for this many docs touch most pages, and are slow to walk.
+const DOCS_PER_POSTING: usize = 4;
+
+/// The lengths of the docs in some lists of one store: true if settled, and otherwise lower bounds.
+pub(super) struct LazyLengths<'a> {
+    pages: LengthPages<'a>,
+    /// By rising doc.
+    lower_bounds: Vec<(DocId, u32)>,
+}
+
+impl<'a> LazyLengths<'a> {
+    /// `None` if the segment has all its lengths at hand, or had better fetch them all.
+    fn new<B: AsRef<[u8]>>(
+        segment: &'a impl Segment,
+        lists: &[Option<PostingList<B>>],
+    ) -> Option<Self> {
+        let pages = segment.as_store()?.length_pages()?;
+        let postings: usize = lists.iter().flatten().map(PostingList::len).sum();
+        if postings > segment.doc_count() as usize / DOCS_PER_POSTING {
+            return None;
+        }
+        let mut lower_bounds = Vec::with_capacity(postings);
+        for list in lists.iter().flatten() {
+            push_lower_bounds(list, segment.doc_count(), &mut lower_bounds);
+        }
+        // Of a doc's bounds, the highest stays.
+        lower_bounds.sort_by_key(|&(doc, len)| (doc, u32::MAX - len));
+        lower_bounds.dedup_by_key(|&mut (doc, _)| doc);
+        Some(Self { pages, lower_bounds })
+    }
+
+    fn lower_bound(&self, doc: DocId) -> Option<u32> {
+        let place = self.lower_bounds.binary_search_by_key(&doc, |&(doc, _)| doc).ok()?;
+        Some(self.lower_bounds[place].1)
+    }
+
+    /// A doc that is in none of the lists scores the same whatever its length.
+    fn is_settled(&self, doc: DocId) -> bool {
+        self.lower_bound(doc).is_none() || self.pages.get(doc).is_some()
+    }
+}
+
+impl DocLengths for LazyLengths<'_> {
+    fn doc_len(&self, doc: DocId) -> u32 {
+        self.lower_bound(doc).map_or(0, |bound| self.pages.get(doc).unwrap_or(bound))
+    }
+}
+
+/// Adds each doc of a list, with the least length that its block's maxima allow at its frequency.
+fn push_lower_bounds<B: AsRef<[u8]>>(
+    list: &PostingList<B>,
+    doc_count: u32,
+    bounds: &mut Vec<(DocId, u32)>,
+) {
+    let Ok(mut cursor) = list.term_cursor() else {
+        return bounds.extend(list.iter().take_while(|&doc| doc < doc_count).map(|doc| (doc, 0)));
+    };
+    while cursor.doc() < doc_count {
+        let (doc, freq) = (cursor.doc(), cursor.freq());
+        let corners = list.block_max(doc).into_iter().flat_map(|max| max.corners());
+        let least = corners.filter(|&(most, _)| most >= freq).map(|(_, len)| len).min();
+        bounds.push((doc, least.unwrap_or(0)));
+        cursor.advance();
+    }
+}
+
+/// Gives the best so many docs. For a segment with no [`LazyLengths`], it uses the segment's own.
+type Rank<'a> = dyn FnMut(usize, &[Option<LazyLengths<'_>>]) -> Result<Vec<Ranked>> + 'a;
+
+/// Lazy lengths for each segment that gains by them. The rest fetch all their lengths, at once.
+///
+/// With `all`, none is lazy.
+pub(super) fn prepare<'a, S: Segment, B: AsRef<[u8]>>(
+    segments: &'a [S],
+    lists: &[Vec<Option<PostingList<B>>>],
+    all: bool,
+) -> Result<Vec<Option<LazyLengths<'a>>>> {
+    let (mut lazy, mut fetches) = (Vec::new(), Vec::new());
+    for (segment, lists) in segments.iter().zip(lists) {
+        let has_lists = lists.iter().any(Option::is_some);
+        let store = segment.as_store().filter(|_| has_lists);
+        let lengths = if has_lists && !all { LazyLengths::new(segment, lists) } else { None };
+        if lengths.is_none() {
+            fetches.extend(store.and_then(|store| Some((segment, store.prefetch_doc_lengths()?))));
+        }
+        lazy.push(lengths);
+    }
+    fetches.iter().try_for_each(|(segment, _)| segment.doc_lengths().map(drop))?;
+    Ok(lazy)
+}
+
+/// The true best `k` docs, in at most two round trips.
+///
+/// The first settles the docs that look best. The second settles every doc that still ranks above
+/// the `k`-th settled one.
+pub(super) fn top(
+    k: usize,
+    mut lazy: Vec<Option<LazyLengths<'_>>>,
+    rank: &mut Rank<'_>,
+) -> Result<Vec<Ranked>> {
+    if k == 0 || lazy.iter().all(Option::is_none) {
+        return rank(k, &lazy);
+    }
+    let (mut depth, mut is_first) = (k.saturating_add(FIRST_DEPTH), true);
+    loop {
+        let mut hits = rank(depth, &lazy)?;
+        let is_settled = |&(segment, doc, _): &Ranked| {
+            lazy[segment].as_ref().is_none_or(|lengths| lengths.is_settled(doc))
+        };
+        let kth_settled = (0..hits.len()).filter(|&place| is_settled(&hits[place])).nth(k - 1);
+        match kth_settled {
+            Some(place) => hits.truncate(place + 1),
+            None if hits.len() == depth && !is_first => {
+                depth = depth.saturating_mul(8);
+                continue;
+            }
+            None => {}
+        }
+        if hits.iter().all(is_settled) {
+            return Ok(hits);
+        }
+
+        let mut pages = 0;
+        for (place, &(segment, doc, _)) in hits.iter().enumerate() {
+            if is_first && place >= k && pages >= FIRST_PAGES {
+                break;
+            }
+            if let Some(lengths) = lazy[segment].as_mut().filter(|it| !it.is_settled(doc)) {
+                pages += lengths.pages.want(doc);
+            }
+        }
+        block_on(try_join_all(lazy.iter_mut().flatten().map(|lengths| lengths.pages.fetch())))?;
+        is_first = false;
+    }
+}
