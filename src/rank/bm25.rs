@@ -64,13 +64,16 @@ impl Bm25 {
         weight * (self.k1 + 1.0) / (1.0 + damping / freq)
     }
 
-    /// A frequency below which a doc of this length or more scores under `threshold`.
+    /// For each length, a frequency below which docs that long or longer score under `threshold`.
     #[inline(always)]
-    pub(super) fn least_freq(&self, weight: f32, threshold: f32, doc_len: u32) -> u32 {
+    pub(super) fn least_freqs(self, weight: f32, threshold: f32) -> impl Fn(u32) -> u32 {
         // This solves the score for the frequency. The margins are far wider than any rounding.
-        let (damping, target) = (self.base + self.per_word * doc_len as f32, threshold * 0.9999);
-        let root = 0.99 * damping * target / (weight * (self.k1 + 1.0) - target);
-        (root as u32).saturating_add(1)
+        let target = threshold * 0.9999;
+        let per_damping = 0.99 * target / (weight * (self.k1 + 1.0) - target);
+        move |doc_len| {
+            let root = per_damping * (self.base + self.per_word * doc_len as f32);
+            (root as u32).saturating_add(1)
+        }
     }
 
     /// A score that no doc of the block exceeds, for a weight that is not negative.

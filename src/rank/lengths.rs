@@ -2,6 +2,7 @@
 
 use crate::fixed_vec::FixedVec;
 use crate::postings::DocId;
+use crate::simd::{MAX_LANES, MAX_UNPACK_WIDTH, dispatch};
 
 /// The length of each doc, in words.
 pub trait DocLengths {
@@ -41,10 +42,26 @@ impl<B: AsRef<[u8]>> DocLengths for FixedVec<u32, B> {
     }
 }
 
+/// Most of these reads miss the cache. The fewer instructions stand between them, the more of them
+/// the CPU overlaps, so the shifts and masks have a vector loop of their own.
 fn gather(lengths: FixedVec<u32, &[u8]>, docs: &[DocId], lens: &mut [u32]) {
-    for (len, &doc) in lens.iter_mut().zip(docs) {
-        *len = lengths.doc_len(doc);
+    let (bytes, width) = (lengths.as_bytes(), lengths.width());
+    let highest = u64::from(docs.iter().fold(0, |highest, &doc| highest.max(doc)));
+    let is_one_read_each = width <= MAX_UNPACK_WIDTH
+        && highest < lengths.len() as u64
+        && highest * u64::from(width) / 8 + 4 <= (bytes.len() as u64).min(1 << 29);
+    if !is_one_read_each || docs.len() < MAX_LANES || docs.len() != lens.len() {
+        return lens.iter_mut().zip(docs).for_each(|(len, &doc)| *len = lengths.doc_len(doc));
     }
+    dispatch!(move |_simd| {
+        for (slot, &doc) in lens.iter_mut().zip(docs) {
+            let start = (doc * width / 8) as usize;
+            *slot = u32::from_le_bytes(bytes[start..start + 4].as_chunks().0[0]);
+        }
+        for (word, &doc) in lens.iter_mut().zip(docs) {
+            *word = *word >> (doc * width % 8) & ((1 << width) - 1);
+        }
+    });
 }
 
 /// Lets lengths that have no size, such as a slice, be a `dyn DocLengths`.

@@ -19,6 +19,8 @@ mod similarity;
 
 mod batch;
 
+mod hits;
+
 mod scorers;
 
 mod plan;

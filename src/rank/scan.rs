@@ -24,6 +24,10 @@ impl Scan {
         Self { next: 0, window_len, max_score: scorer.max_score() }
     }
 
+    pub(super) fn next_id(&self) -> DocId {
+        self.next
+    }
+
     /// Replaces the contents of `out` with the next matches that score `threshold` or more, which is
     /// at least 0. Returns whether there were any.
     pub(crate) fn next_batch(

@@ -60,11 +60,20 @@ impl Scoring {
         }
     }
 
-    /// A frequency below which a doc of this length or more scores under `threshold`.
+    /// A frequency below which no doc of a block reaches `threshold`.
     #[inline(always)]
-    pub(super) fn least_freq(&self, threshold: f32, doc_len: u32) -> u32 {
+    pub(super) fn least_freq(&self, threshold: f32, block: impl FnOnce() -> BlockMax) -> u32 {
         match &self.formula {
-            Formula::Bm25(bm25) => bm25.least_freq(self.weight, threshold, doc_len),
+            // Near the smallest floats, rounding is too coarse to solve for a frequency.
+            _ if threshold < 1e-20 => 0,
+            Formula::Bm25(bm25) => {
+                let needed = bm25.least_freqs(self.weight, threshold);
+                let passing = block().corners().map(|(freq, doc_len)| match needed(doc_len) {
+                    least if least <= freq => least,
+                    _ => u32::MAX,
+                });
+                passing.fold(u32::MAX, u32::min)
+            }
             Formula::Impact => (0.9999 * threshold / self.weight) as u32,
             Formula::Custom(_) => 0,
         }

@@ -35,8 +35,8 @@ fn slop_allows_words_in_between_and_then_swaps() {
 #[test]
 fn empty_groups_match_nothing() {
     for nothing in [Query::all([]), Query::any([]), Query::phrase([""; 0]), Query::prefix("z")] {
-        assert_eq!(docs(nothing.clone()), []);
-        assert_eq!(docs(Query::all([Query::term("fox"), nothing.clone()])), []);
+        assert!(docs(nothing.clone()).is_empty());
+        assert!(docs(Query::all([Query::term("fox"), nothing.clone()])).is_empty());
         assert_eq!(docs(Query::any([Query::term("old"), nothing.clone()])), [2]);
         assert_eq!(docs(Query::everything().without(nothing)), [0, 1, 2, 3, 4]);
     }

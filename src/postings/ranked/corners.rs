@@ -24,8 +24,13 @@ impl<B: AsRef<[u8]>> PostingList<B> {
 
     /// The bounds of the whole list, which has frequencies.
     pub(crate) fn list_max(&self) -> BlockMax {
+        self.nth_block_max(self.block_count())
+    }
+
+    #[inline(always)]
+    pub(crate) fn nth_block_max(&self, block: usize) -> BlockMax {
         let list = self.doc_blocks();
-        BlockMax::read(list.layout, list.bytes, list.layout.blocks)
+        BlockMax::read(list.layout, list.bytes, block)
     }
 
     /// Fills two slices of one length with the corners of the blocks from `first`, which is even.
@@ -50,10 +55,10 @@ impl<B: AsRef<[u8]>> PostingList<B> {
     pub(crate) fn first_uncovered(&self, doc_len: impl Fn(DocId) -> u32) -> Option<DocId> {
         use crate::postings::{BLOCK_LEN, DocCursor};
 
-        let (mut cursor, list) = (self.term_cursor().ok()?, self.doc_blocks());
+        let mut cursor = self.term_cursor().ok()?;
         let list_max = self.list_max();
         for block in 0..self.block_count() {
-            let block_max = BlockMax::read(list.layout, list.bytes, block);
+            let block_max = self.nth_block_max(block);
             for _ in 0..BLOCK_LEN.min(self.len() - block * BLOCK_LEN) {
                 let (doc, freq) = (cursor.doc(), cursor.freq());
                 let len = doc_len(doc);

@@ -13,7 +13,7 @@ use crate::simd::{Simd, dispatch};
 
 /// Rests on one block of a list with frequencies, and reads no more of it than it is asked for.
 ///
-/// It only moves forward. A *rank* is a doc's index in its block. A damaged block ends the list.
+/// A *rank* is a doc's index in its block. A damaged block ends the list.
 #[derive(Clone)]
 pub(crate) struct BlockReader<B> {
     list: PostingList<B>,
@@ -109,6 +109,15 @@ impl<B: AsRef<[u8]>> BlockReader<B> {
             self.docs.rest_on(block);
         }
         self.block_index() == index && self.last_doc() != TERMINATED
+    }
+
+    /// Moves to any block, even back, and returns the lowest id that it may hold.
+    #[inline(always)]
+    pub(crate) fn open_block(&mut self, simd: impl Simd, index: usize) -> Option<DocId> {
+        if index != self.block_index() {
+            self.docs.rest_on(self.list.doc_blocks().nth(simd, index));
+        }
+        (self.last_doc() != TERMINATED).then_some(self.docs.block.first)
     }
 
     /// The block's docs from `from` on. There are none if it is damaged.

@@ -1,8 +1,6 @@
 //! Testing docs for a phrase.
 
-use std::collections::HashMap;
-
-use super::positions::{Place, count_with_slop, keep_followed};
+use super::positions::{Place, Starts, count_with_slop};
 use crate::postings::ranked::{BlockReader, Found};
 use crate::postings::{DocId, PostingList};
 use crate::simd::{Lanes, MAX_LANES, Simd, Wide, dispatch};
@@ -23,18 +21,20 @@ pub(crate) struct PhraseMatcher<B> {
     /// At least one, the rarest first.
     terms: Vec<Term<B>>,
     slop: u32,
-    /// By rising offset.
+    /// By word, and then by offset.
     places: Vec<Place>,
+    starts: Starts,
     found: Box<Found>,
 }
 
+/// One word of the phrase.
 #[derive(Clone)]
 struct Term<B> {
     reader: Box<BlockReader<B>>,
-    /// Its index in `places`.
-    place: usize,
-    /// Its offset less that of the rarest term.
-    distance: i64,
+    /// The indices in `places` of its places.
+    places: Vec<usize>,
+    /// For each of them, its offset less the first offset of the rarest word.
+    distances: Vec<i64>,
     /// The index in the reader's block of the doc under test.
     rank: usize,
 }
@@ -42,19 +42,24 @@ struct Term<B> {
 impl<B: AsRef<[u8]>> PhraseMatcher<B> {
     /// `None` if there are no terms.
     pub(crate) fn new(mut phrase: Vec<PhraseTerm<B>>, slop: u32) -> Option<Self> {
-        phrase.sort_by_key(|term| (term.offset, term.word));
-        phrase.dedup_by_key(|term| (term.offset, term.word));
-        let (mut terms, mut places, mut last_places) = (Vec::new(), Vec::new(), HashMap::new());
+        phrase.sort_by_key(|term| (term.word, term.offset));
+        phrase.dedup_by_key(|term| (term.word, term.offset));
+        let (mut terms, mut places, mut last_word) = (Vec::<Term<B>>::new(), Vec::new(), None);
         for (place, PhraseTerm { offset, word, list }) in phrase.into_iter().enumerate() {
-            let twin = if slop > 0 { last_places.insert(word, place) } else { None };
-            places.push(Place { offset, twin, ..Place::default() });
-            let reader = BlockReader::new(list);
-            terms.push(Term { reader, place, distance: offset.into(), rank: 0 });
+            let is_repeat = last_word.replace(word) == Some(word);
+            if !is_repeat {
+                let reader = BlockReader::new(list);
+                terms.push(Term { reader, places: Vec::new(), distances: Vec::new(), rank: 0 });
+            }
+            let term = terms.last_mut()?;
+            term.places.push(place);
+            term.distances.push(offset.into());
+            places.push(Place { offset, is_repeat, ..Place::default() });
         }
         terms.sort_by_key(|term| term.reader.list().len());
-        let origin = terms.first()?.distance;
-        terms.iter_mut().for_each(|term| term.distance -= origin);
-        Some(Self { terms, slop, places, found: Box::new(Found::new()) })
+        let origin = terms.first()?.distances[0];
+        terms.iter_mut().flat_map(|term| &mut term.distances).for_each(|at| *at -= origin);
+        Some(Self { terms, slop, places, starts: Starts::default(), found: Box::new(Found::new()) })
     }
 
     /// The shortest list. The phrase occurs in no doc more often than this term does.
@@ -122,7 +127,7 @@ impl<B: AsRef<[u8]>> PhraseMatcher<B> {
         }
         match self.count_in_vectors(simd) {
             Some(count) => count,
-            None => self.count_by_merging(),
+            None => self.count_in_arrays(),
         }
     }
 
@@ -136,42 +141,53 @@ impl<B: AsRef<[u8]>> PhraseMatcher<B> {
         if starts.equal(starts.shift_in(starts)) & matches & !1 != 0 {
             return None;
         }
+        if rarest.distances.len() > 1 {
+            matches &= followed(simd, starts, starts, &rarest.distances[1..]);
+        }
         for other in others {
-            let mut positions = [0; MAX_LANES];
-            other.reader.few_positions(simd, other.rank)?.0.store(&mut positions);
-            let wanted = starts.add(S::Wide::splat(simd, other.distance as u32));
-            let unwrapped = match other.distance {
-                ..0 => starts.at_least(wanted),
-                _ => wanted.at_least(starts),
-            };
-            matches &= wanted.among(&positions) & unwrapped;
+            let positions = other.reader.few_positions(simd, other.rank)?.0;
+            matches &= followed(simd, starts, positions, &other.distances);
         }
         Some(matches.count_ones())
     }
 
     #[inline(never)]
-    fn count_by_merging(&mut self) -> u32 {
-        let (rarest, others) = self.terms.split_at_mut(1);
-        let (matches, spare) = self.places.split_at_mut(1);
-        let matches = &mut matches[0].positions;
-        rarest[0].reader.positions(rarest[0].rank, matches);
-        for other in others {
-            other.reader.positions(other.rank, &mut spare[0].positions);
-            keep_followed(matches, &spare[0].positions, other.distance);
-            if matches.is_empty() {
+    fn count_in_arrays(&mut self) -> u32 {
+        for (index, term) in self.terms.iter_mut().enumerate() {
+            term.reader.positions(term.rank, &mut self.starts.word);
+            if index == 0 {
+                self.starts.begin();
+            }
+            if self.starts.keep_followed(&term.distances[usize::from(index == 0)..]) == 0 {
                 break;
             }
         }
-        matches.len() as u32
+        self.starts.len() as u32
     }
 
     #[inline(never)]
     fn count_with_slop(&mut self) -> u32 {
         for term in &mut self.terms {
-            term.reader.positions(term.rank, &mut self.places[term.place].positions);
+            for &place in &term.places {
+                term.reader.positions(term.rank, &mut self.places[place].positions);
+            }
         }
         count_with_slop(&mut self.places, self.slop)
     }
+}
+
+/// The lanes of `starts` that have one of `positions` at each of these distances after them.
+#[inline(always)]
+fn followed<S: Simd>(simd: S, starts: S::Wide, positions: S::Wide, distances: &[i64]) -> u32 {
+    let (mut stored, mut lanes) = ([0; MAX_LANES], u32::MAX);
+    positions.store(&mut stored);
+    for &distance in distances {
+        let wanted = starts.add(S::Wide::splat(simd, distance as u32));
+        let unwrapped =
+            if distance < 0 { starts.at_least(wanted) } else { wanted.at_least(starts) };
+        lanes &= wanted.among(&stored) & unwrapped;
+    }
+    lanes
 }
 
 impl<B: AsRef<[u8]>> Term<B> {

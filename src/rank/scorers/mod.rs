@@ -3,6 +3,7 @@
 mod accumulator;
 mod all;
 mod any;
+mod best_first;
 mod block_bounds;
 mod context;
 mod docs;
@@ -27,6 +28,7 @@ pub(super) use term::Term;
 use threshold::threshold_before;
 
 use super::batch::{Batch, NO_MATCH, Presence};
+use super::hits::Hits;
 use crate::postings::DocId;
 
 /// The most ids in a window, which bounds the memory of a search.
@@ -67,6 +69,12 @@ pub(crate) trait Scorer {
     /// A score that at least `k` matches reach, if one is cheap to find, and otherwise 0.
     fn score_reached_by(&self, _k: usize, _context: &mut Context<'_>) -> f32 {
         0.0
+    }
+
+    /// In place of all windows, offers its best matches in an order of its own, if it has one that
+    /// is faster. Returns whether it did.
+    fn offer_best_first(&mut self, _context: &mut Context<'_>, _hits: &mut Hits) -> bool {
+        false
     }
 
     /// No later window has a match below this id.

@@ -2,17 +2,22 @@
 
 use std::ops::Range;
 
+use super::best_first::best_first;
 use super::block_bounds::BlockBounds;
 use super::context::STAGE_LEN;
 use super::{Context, Outlook, Scorer, threshold_before};
 use crate::postings::ranked::{BlockReader, Found};
 use crate::postings::{BLOCK_LEN, DocId, PostingList, TERMINATED};
 use crate::rank::batch::{Batch, Presence, add_bits};
+use crate::rank::hits::Hits;
 use crate::rank::scoring::Scoring;
 use crate::simd::dispatch;
 
 /// With this many candidates to each posting, a probe reads the postings and looks those up instead.
 const CANDIDATES_PER_POSTING: usize = 4;
+
+/// Up to this many hits, reading the best blocks first pays for a list of any length.
+const FEW_HITS: usize = 128;
 
 pub(in crate::rank) struct Term<B> {
     reader: Box<BlockReader<B>>,
@@ -47,9 +52,9 @@ impl<B: AsRef<[u8]>> Term<B> {
                 && let Some(block) = self.blocks.find(|&block| self.bounds.of(block) >= threshold)
                 && self.reader.reach_block(simd, block)
             {
-                let (ids, least) =
-                    (self.ids.clone(), self.bounds.least_freq(&self.scoring, block, threshold));
-                out.len += self.reader.frequent(simd, ids, least, out.room(BLOCK_LEN));
+                let max = || self.reader.list().nth_block_max(block);
+                let least = self.scoring.least_freq(threshold, max);
+                out.len += self.reader.frequent(simd, self.ids.clone(), least, out.room(BLOCK_LEN));
             }
             if self.blocks.is_empty() {
                 self.ids.start = self.reader.peek(simd, self.ids.end).unwrap_or(self.ids.end);
@@ -99,27 +104,23 @@ impl<B: AsRef<[u8]>> Scorer for Term<B> {
         self.max_score
     }
 
-    /// The `k`th best score among the best docs of the `k` blocks that have the highest bounds.
     fn score_reached_by(&self, k: usize, context: &mut Context<'_>) -> f32 {
         let list = self.reader.list().borrowed();
-        if k == 0 || list.block_count() / 4 < k {
+        if list.len() < k || (k > FEW_HITS && list.len() / 8 > k) {
             return 0.0;
         }
-        let mut scout = Term::new(list, self.scoring.clone(), self.ids.start);
-        (scout.ids.end, scout.blocks) = (TERMINATED, 0..list.block_count());
-        scout.bounds.cover(&list, &self.scoring, scout.blocks.clone());
-        let threshold = scout.bounds.nth_highest(list.block_count(), k);
-        let mut best = context.take_batch();
-        while !scout.blocks.is_empty() && best.len < k * BLOCK_LEN {
-            scout.read_stage(threshold, &mut best);
+        let (mut reader, mut hits) = (BlockReader::new(list), Hits::new(k, None));
+        best_first(&mut reader, &self.scoring, self.ids.start, context, &mut hits);
+        hits.cut();
+        hits.threshold_at(0)
+    }
+
+    fn offer_best_first(&mut self, context: &mut Context<'_>, hits: &mut Hits) -> bool {
+        let skips_most = hits.k() <= FEW_HITS.max(self.reader.list().block_count() / 8);
+        if skips_most {
+            best_first(&mut self.reader, &self.scoring, self.ids.start, context, hits);
         }
-        context.score(&self.scoring, &mut best, 0);
-        let reached = match best.len.checked_sub(k) {
-            Some(worse) => *best.scores[..best.len].select_nth_unstable(worse).1,
-            None => 0,
-        };
-        context.give_back(best);
-        f32::from_bits(reached).max(0.0)
+        skips_most
     }
 
     fn next_candidate(&self) -> DocId {
