@@ -62,6 +62,11 @@ impl Corpus {
         Ok(Self { name, terms, docs, lists, by_length })
     }
 
+    /// The words of a doc.
+    pub fn words(&self, doc: usize) -> impl Iterator<Item = &str> {
+        self.docs[doc].iter().map(|&term| self.terms[term as usize].as_str())
+    }
+
     /// The terms that at least `docs` documents hold, longest first.
     pub fn at_least(&self, docs: usize) -> &[usize] {
         &self.by_length[..self.by_length.partition_point(|&term| self.lists[term].len() >= docs)]

@@ -2,6 +2,7 @@
 
 pub mod corpus;
 pub mod options;
+pub mod queries;
 pub mod tantivy_index;
 
 use std::fmt::Debug;
@@ -29,6 +30,14 @@ pub fn race<T: PartialEq + Debug, const N: usize>(
         }
     }
     best
+}
+
+/// Writes an index to a temporary file, and maps that.
+pub fn mapped(builder: postpack::IndexBuilder) -> anyhow::Result<postpack::Store> {
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("store");
+    builder.write_to(postpack::StoreWriter::create(&path)?)?;
+    Ok(postpack::Store::open(&path)?)
 }
 
 /// The geometric mean of some ratios.

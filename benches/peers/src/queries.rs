@@ -35,10 +35,38 @@ impl TextQuery {
         let terms = |words: &[String]| Vec::from_iter(words.iter().map(Query::term));
         let query = match (&self.phrase[..], &self.required[..]) {
             ([], []) => Query::any(terms(&self.optional)),
-            ([], words) => terms(&self.optional).into_iter().fold(Query::all(terms(words)), Query::preferring),
+            ([], words) => {
+                terms(&self.optional).into_iter().fold(Query::all(terms(words)), Query::preferring)
+            }
             (words, _) => Query::phrase(words),
         };
         terms(&self.excluded).into_iter().fold(query, Query::without)
+    }
+
+    pub fn for_tantivy(&self, field: tantivy::schema::Field) -> Box<dyn tantivy::query::Query> {
+        use tantivy::query::{BooleanQuery, Occur, PhraseQuery, Query, TermQuery};
+        use tantivy::schema::IndexRecordOption;
+
+        let term = |word: &String| tantivy::Term::from_field_text(field, word);
+        if !self.phrase.is_empty() {
+            return Box::new(PhraseQuery::new(self.phrase.iter().map(term).collect()));
+        }
+        let roles = [
+            (Occur::Must, &self.required),
+            (Occur::Should, &self.optional),
+            (Occur::MustNot, &self.excluded),
+        ];
+        let mut clauses: Vec<(Occur, Box<dyn Query>)> = Vec::new();
+        for (occur, word) in
+            roles.iter().flat_map(|(occur, words)| words.iter().map(|word| (*occur, word)))
+        {
+            clauses
+                .push((occur, Box::new(TermQuery::new(term(word), IndexRecordOption::WithFreqs))));
+        }
+        match clauses.len() {
+            1 => clauses.remove(0).1,
+            _ => Box::new(BooleanQuery::new(clauses)),
+        }
     }
 }
 
