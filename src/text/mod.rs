@@ -1,4 +1,4 @@
-//! Words, stemming and query syntax, as the `postpack` command has them.
+//! Words, stemming, query syntax and the labels of hits, as the `postpack` command has them.
 //!
 //! An [`Analyzer`] turns text into terms, and a store records it. A [`QueryParser`] reads that record,
 //! so queries are split as the documents were. A store that is built like this one is the command's own.
@@ -25,10 +25,12 @@
 //! ```
 
 mod analyzer;
+mod labels;
 mod parser;
 mod stems;
 mod syntax;
 mod words;
 
 pub use analyzer::{Analyzer, Tokenizer};
+pub use labels::{Label, Labels, LineTable};
 pub use parser::QueryParser;

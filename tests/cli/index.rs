@@ -48,9 +48,8 @@ fn bad_input_is_named_and_the_old_store_stays() {
         ("a.txt", &b"\xc3\xa9\n\n\xe9"[..], "", "a.txt:3: byte 0xe9 is not UTF-8"),
         ("a.bin", b"\x7fELF\0\0", "", "a.bin:1: this is binary"),
         ("a.gz", &long[..long.len() - 9], "", "a.gz: its gzip data is damaged or cut short"),
-        ("a.zst", b"\x28\xb5\x2f\xfd", "", "a.zst: only gzip is read, not zstd"),
+        ("a.xz", b"\xfd7zXZ\0", "", "a.xz: only gzip and zstd are read, not xz"),
         ("a.jsonl", b"{\"text\":\"a\"}\n\n{\"text\":b}", "", "a.jsonl:3: invalid JSON"),
-        ("a.jsonl", b"[\n{\"text\":\"a\"}]", "", "a.jsonl:1: the JSON is unfinished"),
         ("a.jsonl", b"{\"title\":\"a\"}", "", "a.jsonl:1: choose the field to index"),
         ("a.jsonl", b"{\"title\":\"a\"}", "--field titel", "\"titel\"; this line has \"title\""),
         ("a.jsonl", b"{\"text\":{}}", "", "a.jsonl:1: field \"text\" holds an object"),
@@ -116,10 +115,9 @@ fn json_lines_are_told_by_their_content_and_read_by_field() {
     folder.ok("index p --format text -o s");
     assert_eq!(folder.hits("s", "meta").len(), 2);
 
-    folder.write("p", r#"{"text": "fox", "n": NaN}"#).fails("index p -o s", "p:1: invalid JSON");
-    for text in ["[\n {\n  \"text\": \"fox\"}]", "# export\n{\"text\": \"fox\"}"] {
-        assert_contains(&folder.write("p", text).ok("index p -o s").err, "p: read as text");
-    }
+    folder.write("p", r#"{"text": "fox", "n": None}"#).fails("index p -o s", "p:1: invalid JSON");
+    folder.write("p", "# export\n{\"text\": \"fox\"}");
+    assert_contains(&folder.ok("index p -o s").err, "p: read as text");
 }
 
 #[test]

@@ -1,12 +1,19 @@
 //! The `postpack` command from end to end: the real binary, on real files.
 #![cfg(all(feature = "cli", not(target_family = "wasm")))]
 
+mod collections;
 mod convert;
 mod habits;
 mod index;
+mod limits;
+mod released;
 mod search;
 #[cfg(feature = "tantivy")]
 mod tantivy_input;
+#[cfg(unix)]
+mod terminal;
+mod topics;
+mod words;
 
 use std::fs;
 use std::io::Write;

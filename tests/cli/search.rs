@@ -22,6 +22,16 @@ fn queries_follow_lucene() {
         ("CAFE\u{301}, œuvre!", &[5]),
         ("+fox +wolf", &[]),
         ("rooster wolf -bear", &[2]),
+        ("fox AND hen OR rooster", &[4, 2]),
+        ("red AND (hen OR met) AND NOT quick", &[2]),
+        ("+(quick rooster) -(hen AND met) ro*", &[2, 1]),
+        ("fox NOT quick", &[4]),
+        ("rooster OR (NOT hen)", &[2, 1, 5]),
+        ("red AND (NOT fox)", &[2]),
+        ("\"quick fox\"~1", &[1]),
+        ("\"fox quick\"~1", &[]),
+        ("quick^0.1 rooster", &[2, 1]),
+        ("+fox (met hen)^0 (...)", &[1, 4]),
     ] {
         let expected: Vec<_> = lines.iter().map(|line| format!("fable.txt:{line}")).collect();
         assert_eq!(folder.hits("s", query), expected, "{query}");
@@ -95,25 +105,34 @@ fn counts_and_best_hits_are_those_of_a_scan() {
 }
 
 #[test]
-fn a_query_that_is_shared_among_threads_misses_no_doc() {
-    let folder = Folder::new();
-    let line = |doc| match doc {
-        0 | 34_999 | 35_000 | 69_999 => "a b a b\n",
-        _ if doc % 2 == 0 => "a b c\n",
-        _ => "b a c\n",
-    };
-    folder.write("text", (0..70_000).map(line).collect::<String>()).ok("index text -o s");
-    for (query, count) in [("\"a b\"", 35_002), ("+a +b -\"a c\"", 35_002), ("+a b -z", 70_000)] {
-        let answer = folder.json(&format!("search s '{query}' --top 5"));
-        let docs: Vec<_> =
-            answer["hits"].as_array().unwrap().iter().map(|hit| &hit["doc"]).collect();
-        assert_eq!(
-            docs,
-            [0, 34_999, 35_000, 69_999, if count == 70_000 { 1 } else { 2 }],
-            "{query}"
-        );
-        assert_eq!(answer["count"], count, "{query}");
+fn stores_come_first_then_the_words_of_the_query_with_options_anywhere() {
+    let folder = Folder::with_fable();
+    let expected = folder.ok("search s 'red fox -hen' --top 1").out;
+    for arguments in
+        ["s red fox -hen --top 1", "--top=1 s -hen red fox", "s red --top 1 -- fox -hen"]
+    {
+        assert_eq!(folder.ok(&format!("search {arguments}")).out, expected, "{arguments}");
     }
+    // A file that is no store is a word.
+    assert_eq!(folder.write("red", "text").ok("search s red --count").out, "2\n");
+    folder.fails("search s typo.postpack red", "typo.postpack does not exist");
+    assert_contains(&folder.ok("search s typo.postpack").err, "read as part of the query");
+    folder.fails("search s red --cuont", "--cuont");
+    folder.write("cut", &folder.read("s")[..99]).fails("search s cut red", "error: cut: ");
+}
+
+#[test]
+fn several_stores_answer_as_their_merge_does() {
+    let folder = Folder::with_fable();
+    folder.write("more.txt", "red fox, red fox\nhen").ok("index more.txt -o m");
+    folder.ok("merge s m -o both");
+    let mut apart = folder.json("search s m '\"red fox\" hen'");
+    let hits = apart["hits"].as_array_mut().unwrap().iter_mut();
+    let stores: Vec<_> =
+        hits.map(|hit| hit.as_object_mut().unwrap().remove("store").unwrap()).collect();
+    assert_eq!(stores, ["m", "s", "m", "s", "s"]);
+    assert_eq!(apart, folder.json("search both '\"red fox\" hen'"));
+    assert_eq!(folder.ok_with("search s m --count", b"hen").out, "3\n");
 }
 
 #[test]

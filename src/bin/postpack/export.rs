@@ -10,18 +10,18 @@ use flate2::write::GzEncoder;
 use postpack::interchange::{
     CiffHeader, CiffWriter, Document, PisaFiles, PisaWriter, TermPostings,
 };
+use postpack::text::Labels;
 use postpack::{DocCursor, OwnedBytes, PostingList, Record, Store, TERMINATED};
 
 use crate::args::{ExportArgs, ExportFormat};
 use crate::input::{has_extension, is_standard_stream};
-use crate::labels::Labels;
 use crate::output::{self, Guard, OutputFile, with_suffix};
 use crate::strings::Strings;
 use crate::terminal::{self, counted, excerpt};
-use crate::{id_list, provenance};
+use crate::{id_list, provenance, stores};
 
 pub fn run(args: &ExportArgs) -> Result<()> {
-    let (store, out) = (crate::open_store(&args.store)?, &*args.output);
+    let (store, out) = (stores::open(&args.store)?, &*args.output);
     if is_standard_stream(out) {
         ensure!(args.format == ExportFormat::Ciff, "this format is many files, so it needs a path");
         ensure!(!io::stdout().is_terminal(), "CIFF is binary; send it to a file or a pipe");
@@ -204,9 +204,9 @@ fn for_each_document(
     lengths: &[u32],
     mut visit: impl FnMut(&Document) -> postpack::Result<()>,
 ) -> Result<()> {
-    let labels = Labels::of(store)?;
-    lengths
-        .iter()
-        .zip(0..)
-        .try_for_each(|(&len, doc)| Ok(visit(&Document::new(labels.get(doc)?.to_name(doc), len))?))
+    let labels = Labels::of([store])?;
+    lengths.iter().zip(0..).try_for_each(|(&len, doc)| {
+        let name = labels.get(0, doc)?.to_name().unwrap_or_else(|| doc.to_string().into());
+        Ok(visit(&Document::new(name, len))?)
+    })
 }

@@ -4,18 +4,20 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use anyhow::{Context, Result};
+use postpack::text::Analyzer;
 use postpack::{Backend, BlockInfo, BlockKind, OwnedBytes, PostingList, Record, Store};
 use serde::Serialize;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::args::InspectArgs;
-use crate::search::terms_of;
+use crate::stores;
 use crate::terminal::{self, Results, escape, excerpt};
 
 const STREAMS: [&str; 6] =
     ["headers", "skip index", "doc ids", "frequencies", "maxima", "positions"];
 
 pub fn run(args: &InspectArgs) -> Result<()> {
-    let store = crate::open_store(&args.store)?;
+    let store = stores::open(&args.store)?;
     let name = || args.store.display().to_string();
     let mut out = terminal::results();
     match &args.term {
@@ -37,6 +39,10 @@ struct StoreReport {
     docs: u32,
     postings: u64,
     record: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stemmer: Option<&'static str>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    impacts: bool,
     bytes: u64,
     bits_per_doc: f64,
     backend: &'static str,
@@ -89,6 +95,9 @@ impl StoreReport {
             docs: store.doc_count(),
             postings,
             record: record_name(store.record()),
+            // Rules from a later release are no reason not to show the rest.
+            stemmer: Analyzer::of([store]).ok().and_then(|analyzer| analyzer.language()),
+            impacts: store.holds_impacts(),
             bytes: store.size_in_bytes(),
             bits_per_doc: streams.bits_per_doc(postings),
             backend: Backend::active().name(),
@@ -102,6 +111,12 @@ impl StoreReport {
         writeln!(out, "docs          {}", self.docs)?;
         writeln!(out, "postings      {}", self.postings)?;
         writeln!(out, "record        {}", self.record)?;
+        if let Some(stemmer) = self.stemmer {
+            writeln!(out, "stemmer       {stemmer}")?;
+        }
+        if self.impacts {
+            writeln!(out, "ranked by     impacts")?;
+        }
         writeln!(out, "bytes         {}", self.bytes)?;
         writeln!(out, "bits per doc  {:.2}", self.bits_per_doc)?;
         writeln!(out, "back end      {}", self.backend)?;
@@ -154,7 +169,7 @@ impl From<BlockInfo> for Block {
 
 impl TermReport {
     fn of(store: &Store, text: &str) -> Result<Self> {
-        let term = <[_; 1]>::try_from(terms_of(text, store)?).map_or(text.into(), |[term]| term);
+        let term = term_of(text, store)?;
         let list = store.get(&term)?.with_context(|| format!("no term {}", excerpt(text)))?;
         let mut streams = StreamBytes::default();
         streams.add(&list);
@@ -183,6 +198,17 @@ impl TermReport {
             writeln!(out, "{docs:>5} {last_doc:>11} {bytes:>6}")
         })
     }
+}
+
+/// The text itself if the store has that term, and otherwise the one word that it may be.
+fn term_of(text: &str, store: &Store) -> Result<String> {
+    for exact in [text.to_owned(), text.nfc().collect()] {
+        if store.contains(&exact)? {
+            return Ok(exact);
+        }
+    }
+    let words = Analyzer::of([store])?.terms(text);
+    Ok(<[_; 1]>::try_from(words).map_or(text.into(), |[word]| word))
 }
 
 /// Bytes of lists, in the order of [`STREAMS`].

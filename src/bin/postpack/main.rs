@@ -1,22 +1,22 @@
 //! The `postpack` command: builds, searches, inspects and converts stores.
 
 mod args;
+mod checksums;
 mod export;
-mod field;
 mod id_list;
 mod index;
 mod input;
 mod inspect;
-mod invert;
-mod labels;
+mod json;
 mod merge;
 mod names;
 mod output;
 mod provenance;
 mod search;
+mod stores;
 mod strings;
 mod terminal;
-mod words;
+mod tsv;
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -24,13 +24,12 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use clap::{CommandFactory, Parser};
-use postpack::{Error, Store};
+use postpack::Error;
 
 use crate::args::{Cli, Command};
-use crate::terminal::counted;
 
 fn main() -> ExitCode {
-    let outcome = match Cli::try_parse() {
+    let outcome = match Cli::try_parse_from(args::separate_options(std::env::args_os().collect())) {
         Ok(cli) => run(cli.command),
         Err(error) => return print_usage(&error),
     };
@@ -62,28 +61,10 @@ fn run(command: Command) -> Result<()> {
 }
 
 fn verify(path: &Path) -> Result<()> {
-    let store = open_store(path)?;
+    let store = stores::open(path)?;
     store.verify().with_context(|| path.display().to_string())?;
-    let line = format!("{}: ok, {}", path.display(), summary(&store));
+    let line = format!("{}: ok, {}", path.display(), stores::summary(&store));
     Ok(writeln!(io::stdout(), "{}", terminal::escape(&line))?)
-}
-
-fn open_store(path: &Path) -> Result<Store> {
-    Store::open(path).map_err(|error| match error {
-        Error::NotFound { .. } | Error::Unreadable { .. } => error.into(),
-        other => anyhow::Error::new(other).context(path.display().to_string()),
-    })
-}
-
-fn summary(store: &Store) -> String {
-    let (docs, terms) = (counted(store.doc_count(), "doc"), counted(store.len(), "term"));
-    format!("{docs}, {terms}, {}", counted(store.size_in_bytes(), "byte"))
-}
-
-fn announce_store(path: &Path) -> Result<()> {
-    terminal::end_progress();
-    terminal::note(format_args!("wrote {}: {}", path.display(), summary(&open_store(path)?)));
-    Ok(())
 }
 
 fn print_usage(error: &clap::Error) -> ExitCode {

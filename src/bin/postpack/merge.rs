@@ -1,43 +1,70 @@
 //! `postpack merge`.
 
+use std::io::Write;
+
 use anyhow::{Context, Result};
-use postpack::{Merger, Store};
+use postpack::text::{Label, Labels, LineTable};
+use postpack::{Merger, StoreWriter};
 
 use crate::args::MergeArgs;
-use crate::labels::LabelsBuilder;
-use crate::output::{self, Guard};
+use crate::checksums::Checksums;
+use crate::names::Names;
+use crate::output::Guard;
+use crate::stores::{self, Collection, Contents};
 use crate::{provenance, terminal};
 
 pub fn run(args: &MergeArgs) -> Result<()> {
     let guard = Guard::new(&args.output);
     args.stores.iter().try_for_each(|path| guard.check(path))?;
-    let stores = args.stores.iter().map(|path| crate::open_store(path));
-    let stores = stores.collect::<Result<Vec<_>>>()?;
-    let mut out = output::create_store(&args.output)?;
-
-    terminal::start_stage("merging", None);
-    terminal::progress().enable_steady_tick(std::time::Duration::from_millis(100));
-    // A merge carries names by itself when every store has them.
-    let named = stores.iter().filter(|store| store.has_doc_names()).count();
-    let with_names = 0 < named && named < stores.len();
-    let (mut merger, mut labels) =
-        (Merger::new(), LabelsBuilder::new(output::folder_of(&args.output)));
-    for (store, path) in stores.iter().zip(&args.stores) {
-        let name = || path.display().to_string();
-        merger.add(store).with_context(name)?;
-        labels.push_store(store, with_names).with_context(name)?;
-    }
-    labels.write_to(&mut out)?;
-    provenance::forget(&stores, &mut out)?;
-    merger.write_to(out).map_err(|error| blame(error, &stores, args))?;
-    crate::announce_store(&args.output)
+    stores::write(&args.output, Merge { inputs: Collection::open(&args.stores)?, args }).map(drop)
 }
 
-/// Finds which store is damaged, if that is what went wrong.
-fn blame(error: postpack::Error, stores: &[Store], args: &MergeArgs) -> anyhow::Error {
-    let is_damage = matches!(error, postpack::Error::Damaged { .. });
-    match stores.iter().position(|store| is_damage && store.verify().is_err()) {
-        Some(index) => anyhow::Error::new(error).context(args.stores[index].display().to_string()),
-        None => error.into(),
+struct Merge<'a> {
+    inputs: Collection,
+    args: &'a MergeArgs,
+}
+
+impl Contents for Merge<'_> {
+    fn write_to<W: Write>(self, mut out: StoreWriter<W>) -> Result<()> {
+        let Self { inputs, args } = &self;
+        inputs.analyzer()?.record_in(&mut out)?;
+        terminal::start_spinner("merging");
+        let mut merger = Merger::new().favoring(args.packing.favor());
+        let (mut lines, mut checksums) = (LineTable::default(), Checksums::default());
+        for (store, name) in inputs.stores.iter().zip(&inputs.names) {
+            let first_doc = merger.doc_count();
+            merger.add(store).with_context(|| name.clone())?;
+            checksums.append(first_doc, &Checksums::of(store).with_context(|| name.clone())?);
+        }
+        let labels = Labels::of(&inputs.stores).map_err(|error| inputs.blame(error))?;
+        lines.push_stores(&labels);
+        lines.record_in(&mut out)?;
+        checksums.write_to(merger.doc_count(), &mut out)?;
+        self.fill_in_names(&labels, &mut out)?;
+        provenance::forget(&inputs.stores, &mut out)?;
+        merger.write_to(out).map_err(|error| inputs.blame(error))
+    }
+}
+
+impl Merge<'_> {
+    /// A merge carries names by itself when every store has them. Otherwise, docs that are not lines
+    /// are named by their new ids.
+    fn fill_in_names<W: Write>(&self, labels: &Labels, out: &mut StoreWriter<W>) -> Result<()> {
+        let stores = &self.inputs.stores;
+        let named = stores.iter().filter(|store| store.has_doc_names()).count();
+        if named == 0 || named == stores.len() {
+            return Ok(());
+        }
+        let mut names = Names::new(&stores::scratch_folder(&self.args.output));
+        let docs = stores.iter().enumerate();
+        let docs = docs.flat_map(|(at, store)| (0..store.doc_count()).map(move |doc| (at, doc)));
+        for (new_doc, (store, doc)) in docs.enumerate() {
+            match labels.get(store, doc).map_err(|error| self.inputs.blame(error))? {
+                Label::Name(name) => names.push(&name)?,
+                Label::Line { .. } => names.push(b"")?,
+                Label::None => names.push(new_doc.to_string().as_bytes())?,
+            }
+        }
+        names.write_to(out)
     }
 }

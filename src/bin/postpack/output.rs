@@ -5,7 +5,6 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use postpack::StoreWriter;
 use same_file::Handle;
 use tempfile::NamedTempFile;
 
@@ -38,11 +37,6 @@ impl<'a> Guard<'a> {
 /// Opens only regular files, since opening a pipe waits for its other end.
 fn handle_of(path: &Path) -> Option<Handle> {
     path.is_file().then(|| Handle::from_path(path).ok())?
-}
-
-pub fn create_store(path: &Path) -> Result<StoreWriter> {
-    ensure!(!is_standard_stream(path), "a store must be a file, not standard output");
-    Ok(StoreWriter::create(path)?)
 }
 
 pub fn folder_of(path: &Path) -> &Path {

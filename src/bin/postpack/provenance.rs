@@ -1,5 +1,7 @@
 //! What an imported file says that a store has no place for, kept in sections for the way back.
 
+use std::io::Write;
+
 use anyhow::Result;
 use postpack::interchange::{CiffHeader, CiffReader, CiffWriter, Input};
 use postpack::{Store, StoreWriter};
@@ -9,7 +11,7 @@ const CIFF_HEADER: &str = "postpack.ciff-header";
 /// For each term in sorted order, its place in the imported file, as a little-endian `u32`.
 const TERM_ORDER: &str = "postpack.term-order";
 
-pub fn keep_ciff_header(header: &CiffHeader, out: &mut StoreWriter) -> Result<()> {
+pub fn keep_ciff_header(header: &CiffHeader, out: &mut StoreWriter<impl Write>) -> Result<()> {
     let mut header = header.clone();
     (header.list_count, header.doc_count) = (0, 0);
     Ok(out.add_section(CIFF_HEADER, &CiffWriter::new(Vec::new(), &header)?.finish()?)?)
@@ -22,7 +24,7 @@ pub fn ciff_header(store: &Store) -> Result<Option<CiffHeader>> {
     Ok(Some(CiffReader::new(Input::from_bytes(&bytes))?.header().clone()))
 }
 
-pub fn keep_term_order(places: &[u32], out: &mut StoreWriter) -> Result<()> {
+pub fn keep_term_order(places: &[u32], out: &mut StoreWriter<impl Write>) -> Result<()> {
     if !places.is_sorted() {
         let bytes: Vec<u8> = places.iter().flat_map(|place| place.to_le_bytes()).collect();
         out.add_section(TERM_ORDER, &bytes)?;
@@ -40,7 +42,7 @@ pub fn term_order(store: &Store) -> Result<Option<Vec<usize>>> {
 }
 
 /// Blanks these sections in a merge of `stores`, which they would not describe.
-pub fn forget(stores: &[Store], out: &mut StoreWriter) -> Result<()> {
+pub fn forget(stores: &[Store], out: &mut StoreWriter<impl Write>) -> Result<()> {
     for name in [CIFF_HEADER, TERM_ORDER] {
         if stores.iter().flat_map(Store::section_names).any(|found| found == name) {
             out.add_section(name, &[])?;

@@ -87,6 +87,12 @@ pub fn start_stage(name: &'static str, total: Option<u64>) {
     BAR.tick();
 }
 
+/// Starts a stage whose steps are not counted.
+pub fn start_spinner(name: &'static str) {
+    start_stage(name, None);
+    BAR.enable_steady_tick(std::time::Duration::from_millis(100));
+}
+
 pub fn progress() -> &'static ProgressBar {
     &BAR
 }

@@ -10,14 +10,19 @@ use postpack::{DocCursor, PostingList, PostingWriter, Record, StoreWriter, TERMI
 
 use super::walk::Item;
 use crate::args::IndexArgs;
-use crate::input::{Source, has_extension};
+use crate::input::{COMPRESSED_EXTENSIONS, Source, has_extension, uncompressed_name};
 use crate::names::Names;
-use crate::output::{Guard, folder_of, with_suffix};
+use crate::output::{Guard, with_suffix};
 use crate::provenance;
+use crate::stores::scratch_folder;
 use crate::strings::Strings;
 use crate::terminal::{self, counted, excerpt};
 
-pub fn index_ciff(mut item: Item, args: &IndexArgs, out: &mut StoreWriter) -> Result<()> {
+pub fn index_ciff(
+    mut item: Item,
+    args: &IndexArgs,
+    out: &mut StoreWriter<impl Write>,
+) -> Result<()> {
     let source = item.open()?;
     let mut lists = Lists::new(Record::Freqs, args)?;
     let import = || {
@@ -46,7 +51,7 @@ fn read_ciff_documents(
     /// Each costs memory, though the file spends no byte on it.
     const MAX_MISSING: u32 = 60_000_000;
 
-    let (mut names, mut lengths) = (Names::new(folder_of(&args.output)), Vec::new());
+    let (mut names, mut lengths) = (Names::new(&scratch_folder(&args.output)), Vec::new());
     let (mean_len, mut missing) = (reader.header().average_doc_len.round() as u32, 0);
     loop {
         let record = reader.read_document_with_id()?;
@@ -75,13 +80,14 @@ pub fn index_pisa(
     mut item: Item,
     args: &IndexArgs,
     guard: &Guard,
-    out: &mut StoreWriter,
+    out: &mut StoreWriter<impl Write>,
 ) -> Result<()> {
     let paths = ["freqs", "sizes", "terms", "documents"].map(|kind| companion(&item.path, kind));
     paths.iter().flatten().try_for_each(|path| guard.check(path))?;
     let sizes = paths.iter().flatten().map(|path| path.metadata().map_or(0, |file| file.len()));
     terminal::start_stage("reading", item.size.map(|docs| docs + sizes.sum::<u64>()));
     let [freqs, sizes, terms, documents] = paths;
+    ensure!(freqs.is_some() || !args.impacts, "{}: --impacts needs a .freqs file", item.name());
     let (has_sizes, has_names) = (sizes.is_some(), documents.is_some());
     let mut lists = Lists::new(if freqs.is_some() { Record::Freqs } else { Record::Docs }, args)?;
 
@@ -106,7 +112,7 @@ pub fn index_pisa(
         let mut check = LineCheck::new(terms.as_deref());
         lists.terms.iter().for_each(|term| check.line(term));
         let mut check = LineCheck::new(documents.as_deref());
-        let (mut names, mut lengths) = (Names::new(folder_of(&args.output)), Vec::new());
+        let (mut names, mut lengths) = (Names::new(&scratch_folder(&args.output)), Vec::new());
         while let Some(document) = reader.read_document()? {
             check.line(&document.name);
             names.push(&document.name)?;
@@ -148,12 +154,12 @@ impl<'a> LineCheck<'a> {
     }
 }
 
-/// The file beside `NAME.docs` or `NAME.docs.gz` with another extension, gzipped or not.
+/// The file beside `NAME.docs` or `NAME.docs.gz` with another extension, compressed or not.
 fn companion(docs: &Path, extension: &str) -> Option<PathBuf> {
-    let docs = if has_extension(docs, "gz") { docs.with_extension("") } else { docs.into() };
+    let docs = docs.with_file_name(uncompressed_name(docs));
     let plain = has_extension(&docs, "docs").then(|| docs.with_extension(extension))?;
-    let gzipped = with_suffix(&plain, ".gz");
-    [plain, gzipped].into_iter().find(|path| path.exists())
+    let compressed = COMPRESSED_EXTENSIONS.map(|kind| with_suffix(&plain, &format!(".{kind}")));
+    [plain].into_iter().chain(compressed).find(|path| path.exists())
 }
 
 fn input(source: Source) -> Input<Source> {
@@ -176,10 +182,10 @@ struct Lists {
 
 impl Lists {
     fn new(available: Record, args: &IndexArgs) -> Result<Self> {
-        let (record, folder) = (available.min(args.record.into()), folder_of(&args.output));
+        let (record, folder) = (available.min(args.record.into()), &scratch_folder(&args.output));
         let file = tempfile::tempfile_in(folder);
         let file = file.with_context(|| format!("cannot write in {}", folder.display()))?;
-        let (writer, file) = (PostingWriter::recording(record), BufWriter::new(file));
+        let (writer, file) = (args.packing.writer(record), BufWriter::new(file));
         Ok(Self { record, writer, file, terms: Strings::default(), offsets: vec![0] })
     }
 
@@ -196,7 +202,7 @@ impl Lists {
         Ok(())
     }
 
-    fn write_to(mut self, lengths: &[u32], out: &mut StoreWriter) -> Result<()> {
+    fn write_to(mut self, lengths: &[u32], out: &mut StoreWriter<impl Write>) -> Result<()> {
         self.file.flush()?;
         let count = u32::try_from(self.terms.len()).context("there are too many terms")?;
         let term_at = |place: u32| self.terms.get(place as usize);

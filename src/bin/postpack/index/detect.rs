@@ -1,12 +1,16 @@
 //! Telling an input's format from its name and its first bytes.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use anyhow::{Result, bail};
 use serde_json::Value;
 
+use super::walk::Item;
 use crate::args::{IndexArgs, InputFormat};
-use crate::input::{Source, has_extension, uncompressed_name};
+use crate::input::{Lines, Source, has_extension, uncompressed_name};
+use crate::json::{Objects, starts_like_json};
+use crate::tsv::{NAME_FIELDS, TEXT_FIELDS};
 
 pub fn file_format(path: &Path, source: &Source, args: &IndexArgs) -> InputFormat {
     let is_named = |extension| has_extension(uncompressed_name(path), extension);
@@ -14,14 +18,33 @@ pub fn file_format(path: &Path, source: &Source, args: &IndexArgs) -> InputForma
         InputFormat::Ciff
     } else if is_named("docs") || source.head().starts_with(&1u32.to_le_bytes()) {
         InputFormat::Pisa
-    } else if ["jsonl", "ndjson", "json"].into_iter().any(is_named)
-        || args.names_fields()
-        || starts_like_json_object(&source.head_text())
-    {
+    } else if is_named_json(path) || starts_like_json(&source.head_text()) {
+        InputFormat::Jsonl
+    } else if (is_named("tsv") || args.names_fields()) && source.head().contains(&b'\t') {
+        InputFormat::Tsv
+    } else if args.names_fields() {
         InputFormat::Jsonl
     } else {
         InputFormat::Text
     }
+}
+
+fn is_named_json(path: &Path) -> bool {
+    ["jsonl", "ndjson", "json"].iter().any(|kind| has_extension(uncompressed_name(path), kind))
+}
+
+/// Whether a folder's files are a collection as Pyserini takes one: all are JSON, and the first
+/// document has the usual fields for a name and for text or impacts.
+pub fn is_json_collection(files: &[Item], args: &IndexArgs) -> bool {
+    let starts_with_document = |first: &Item| {
+        let lines = Lines::new(Source::open(&first.path).ok()?, args.decoding()).ok()?;
+        let mut objects = Objects::new(lines.quiet());
+        let object = objects.peek().ok()??;
+        let has = |fields: &[&str]| fields.iter().any(|field| object.get(field).is_some());
+        Some(has(&NAME_FIELDS) && (has(&TEXT_FIELDS) || has(&["vector"])))
+    };
+    files.iter().all(|file| is_named_json(&file.path))
+        && files.first().and_then(starts_with_document) == Some(true)
 }
 
 pub fn folder_format(folder: &Path, args: &IndexArgs) -> InputFormat {
@@ -42,24 +65,18 @@ fn starts_like_ciff(head: &[u8]) -> bool {
     last_of_len.is_some_and(|last| head[last + 1..].starts_with(b"\x08\x01"))
 }
 
-/// Looks no further than the first key, so that JSON with a fault in it is refused as JSON.
-fn starts_like_json_object(text: &str) -> bool {
-    let key =
-        text.trim_start().strip_prefix('{').and_then(|rest| rest.trim_start().strip_prefix('"'));
-    let after_key = key.and_then(|key| key.split_once('"'));
-    after_key.is_some_and(|(_, rest)| rest.trim_start().starts_with(':'))
-}
-
 /// Says what to do with a kind of compression that we do not read.
 pub fn refuse_archive(source: &Source) -> Result<()> {
     let kind = match source.head() {
-        [0x28, 0xb5, 0x2f, 0xfd, ..] => "zstd",
         [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => "xz",
         [b'B', b'Z', b'h', _, b'1', b'A', b'Y', b'&', ..] => "bzip2",
         [b'P', b'K', 3, 4, ..] => "zip",
         _ => return Ok(()),
     };
-    bail!("{}: only gzip is read, not {kind}; unpack it, or pipe it to `-`", source.name())
+    bail!(
+        "{}: only gzip and zstd are read, not {kind}; unpack it, or pipe it to `-`",
+        source.name()
+    )
 }
 
 /// What to tell the user about text that seems to be something else.
@@ -69,12 +86,26 @@ pub fn doubt_about_text(head: &str) -> Option<&'static str> {
     let is_ids = |text: &str| {
         text.contains(|c: char| c.is_ascii_digit()) && text.chars().all(is_number_or_gap)
     };
-    let is_array = head.trim_start().strip_prefix('[').is_some_and(starts_like_json_object);
     if is_ids(head) || is_ids(after_title) {
         Some("for lists of ids, add --format ids")
-    } else if is_array || [head, after_title].into_iter().any(starts_like_json_object) {
-        Some("for JSON Lines, which has one object on each line, add --format jsonl")
+    } else if [head, after_title].into_iter().any(starts_like_json) {
+        Some("for a document in each JSON object, add --format jsonl")
+    } else if looks_like_ids_and_texts(head) {
+        Some("for rows of id<tab>text, add --format tsv")
     } else {
         None
     }
+}
+
+/// Whether each line starts with a word of its own and a tab. A log's lines may too, so it is a hint.
+fn looks_like_ids_and_texts(head: &str) -> bool {
+    let mut lines: Vec<_> = head.split(['\n', '\r']).filter(|line| !line.is_empty()).collect();
+    // The head may end inside a line.
+    if lines.len() > 1 && !head.ends_with(['\n', '\r']) {
+        lines.pop();
+    }
+    let mut ids = HashSet::new();
+    let mut is_new_id = |id| !str::is_empty(id) && !id.contains(' ') && ids.insert(id);
+    !lines.is_empty()
+        && lines.into_iter().all(|line| line.split_once('\t').is_some_and(|(id, _)| is_new_id(id)))
 }

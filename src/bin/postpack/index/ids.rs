@@ -1,7 +1,9 @@
 //! Lists of ids, a file for each term.
 
+use std::io::Write;
+
 use anyhow::{Context, Result, bail};
-use postpack::{PostingWriter, StoreWriter};
+use postpack::{Record, StoreWriter};
 
 use super::text::{open_lines, report_binary_files};
 use super::walk::Item;
@@ -10,7 +12,7 @@ use crate::id_list;
 use crate::input::is_standard_stream;
 use crate::terminal::excerpt;
 
-pub fn index(items: Vec<Item>, args: &IndexArgs, out: &mut StoreWriter) -> Result<()> {
+pub fn index(items: Vec<Item>, args: &IndexArgs, out: &mut StoreWriter<impl Write>) -> Result<()> {
     let term_of = |item: &Item| match is_standard_stream(&item.path) {
         true => b"stdin".into(),
         false => id_list::term_of(&item.path),
@@ -18,7 +20,7 @@ pub fn index(items: Vec<Item>, args: &IndexArgs, out: &mut StoreWriter) -> Resul
     let mut items: Vec<_> = items.into_iter().map(|item| (term_of(&item), item)).collect();
     items.sort_by(|a, b| a.0.cmp(&b.0));
 
-    let (mut writer, mut binary_files) = (PostingWriter::new(), 0);
+    let (mut writer, mut binary_files) = (args.packing.writer(Record::Docs), 0);
     let mut previous: Option<(Vec<u8>, String)> = None;
     for (term, mut item) in items {
         let Some(lines) = open_lines(&mut item, args)? else {

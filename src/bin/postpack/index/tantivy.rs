@@ -1,27 +1,32 @@
 //! A field of a tantivy index.
 
+use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use postpack::{Record, StoreWriter};
+use postpack::{Favor, Record, StoreWriter};
 use tantivy::schema::{Field, IndexRecordOption, Schema, Type, Value};
 use tantivy::{DocAddress, Index, ReloadPolicy, Searcher, TantivyDocument};
 
 use crate::args::IndexArgs;
 use crate::names::Names;
-use crate::output::folder_of;
+use crate::stores::scratch_folder;
 use crate::terminal::{self, excerpt};
 
-pub fn index(folder: &Path, args: &IndexArgs, out: &mut StoreWriter) -> Result<()> {
-    terminal::start_stage("copying", None);
-    terminal::progress().enable_steady_tick(std::time::Duration::from_millis(100));
+pub fn index(folder: &Path, args: &IndexArgs, out: &mut StoreWriter<impl Write>) -> Result<()> {
+    ensure!(args.field.len() <= 1, "a store takes only one --field of a tantivy index");
+    ensure!(
+        args.packing.favor() == Favor::default() && !args.packing.format_1,
+        "a tantivy index is copied with the default packing; `postpack merge` repacks a store"
+    );
+    terminal::start_spinner("copying");
     copy(folder, args, out).with_context(|| folder.display().to_string())
 }
 
-fn copy(folder: &Path, args: &IndexArgs, out: &mut StoreWriter) -> Result<()> {
+fn copy(folder: &Path, args: &IndexArgs, out: &mut StoreWriter<impl Write>) -> Result<()> {
     let index = Index::open_in_dir(folder)?;
     let schema = index.schema();
-    let field = choose_field(&schema, args.field.as_deref())?;
+    let field = choose_field(&schema, args.field.first().map(String::as_str))?;
     let recorded = match schema.get_field_entry(field).field_type().get_index_record_option() {
         Some(IndexRecordOption::WithFreqsAndPositions) => Record::Positions,
         Some(IndexRecordOption::WithFreqs) => Record::Freqs,
@@ -34,7 +39,7 @@ fn copy(folder: &Path, args: &IndexArgs, out: &mut StoreWriter) -> Result<()> {
     if let Some(name) = &args.name_field {
         let stored = schema.get_field(name).ok().filter(|&f| schema.get_field_entry(f).is_stored());
         let stored = stored.with_context(|| format!("it has no stored field {}", excerpt(name)))?;
-        read_names(&searcher, stored, folder_of(&args.output))?.write_to(out)?;
+        read_names(&searcher, stored, &scratch_folder(&args.output))?.write_to(out)?;
     }
     Ok(postpack::tantivy::write_index(&searcher, field, out)?)
 }

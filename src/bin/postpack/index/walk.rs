@@ -8,6 +8,7 @@ use postpack::Store;
 use walkdir::WalkDir;
 
 use super::detect;
+use super::gitignore::Ignored;
 use crate::args::{IndexArgs, InputFormat};
 use crate::input::{Source, is_standard_stream, name_of};
 use crate::output::{Guard, with_suffix};
@@ -75,7 +76,10 @@ fn add_folder(folder: &Path, args: &IndexArgs, guard: &Guard, items: &mut Vec<It
         bail!("{name} is a folder; name the file to read");
     }
     let (first, mut hidden, mut special) = (items.len(), 0, 0);
+    let is_guess = args.format.is_none() && format == InputFormat::Files;
     let is_index = format == InputFormat::Tantivy;
+    let mut ignored = (args.gitignore && !is_index).then(|| Ignored::new(folder)).transpose()?;
+    let mut ignored_files = 0;
     let entries = WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter();
     let visible = entries.filter_entry(|entry| {
         let is_hidden = !is_index && entry.file_name().as_encoded_bytes().starts_with(b".");
@@ -84,6 +88,10 @@ fn add_folder(folder: &Path, args: &IndexArgs, guard: &Guard, items: &mut Vec<It
     });
     for entry in visible {
         let entry = entry.map_err(|error| anyhow::anyhow!("{error}"))?;
+        if ignored.as_mut().is_some_and(|ignored| ignored.contains(&entry)) {
+            ignored_files += usize::from(!entry.file_type().is_dir());
+            continue;
+        }
         let path = entry.path();
         // The store from an earlier run may well lie among the files.
         if entry.file_type().is_dir() || (guard.is_output(path) && Store::open(path).is_ok()) {
@@ -94,8 +102,7 @@ fn add_folder(folder: &Path, args: &IndexArgs, guard: &Guard, items: &mut Vec<It
             special += 1;
         } else if !is_index {
             let size = Some(path.metadata().with_context(|| name_of(path))?.len());
-            let is_guess =
-                args.format.is_none() && format == InputFormat::Files && items.len() == first;
+            let is_guess = is_guess && items.len() == first;
             items.push(Item {
                 path: path.into(),
                 format,
@@ -115,6 +122,18 @@ fn add_folder(folder: &Path, args: &IndexArgs, guard: &Guard, items: &mut Vec<It
             size: None,
             pipe: None,
         });
+    }
+    if is_guess && detect::is_json_collection(&items[first..], args) {
+        terminal::note(format_args!(
+            "{name}: read as JSON documents; --format files reads one a file"
+        ));
+        for item in &mut items[first..] {
+            (item.format, item.is_guess) = (InputFormat::Jsonl, false);
+        }
+    }
+    if ignored_files > 0 {
+        let files = counted(ignored_files, "file");
+        terminal::note(format_args!("{name}: skipped {files} that git ignores"));
     }
     if hidden > 0 {
         terminal::note(format_args!("{name}: skipped {}", counted(hidden, "hidden item")));

@@ -4,13 +4,21 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_16BE, UTF_16LE};
 
-/// What the user said about the encoding of text.
-#[derive(Clone, Copy, Default)]
+/// What the user said about how to read text.
+#[derive(Clone, Copy)]
 pub struct Decoding {
     /// The encoding of files that have no byte-order mark.
     pub encoding: Option<&'static Encoding>,
     /// Whether bytes that are not text are passed over, rather than refused.
     pub lossy: bool,
+    /// The most bytes in a line or a JSON object, each of which is held whole.
+    pub max_line: usize,
+}
+
+impl Default for Decoding {
+    fn default() -> Self {
+        Self { encoding: None, lossy: false, max_line: 256 << 20 }
+    }
 }
 
 pub fn parse_encoding(label: &str) -> Result<&'static Encoding, String> {

@@ -22,6 +22,11 @@ impl fmt::Display for NotText {
 
 impl std::error::Error for NotText {}
 
+/// The error for a line or an object that is longer than `--max-line`.
+pub fn too_long(what: &str, limit: usize) -> anyhow::Error {
+    anyhow!("this {what} is longer than the limit of {limit} bytes; --max-line raises it")
+}
+
 /// What is known of a file's encoding so far.
 #[derive(Clone, Copy)]
 enum Evidence {
@@ -42,8 +47,11 @@ pub struct Lines {
     reader: BufReader<Box<dyn Read>>,
     evidence: Evidence,
     lossy: bool,
+    max_len: usize,
     warns: bool,
     number: u64,
+    /// Whether the last read stopped before its line's end.
+    is_within_line: bool,
     after_cr: bool,
     text: String,
     first_lossy_line: Option<u64>,
@@ -82,31 +90,64 @@ impl Lines {
             reader: BufReader::with_capacity(64 << 10, reader),
             evidence: declared.map_or(Evidence::OnlyAscii, Evidence::Declared),
             lossy: decoding.lossy,
+            max_len: decoding.max_line,
             warns: true,
             number: 0,
+            is_within_line: false,
             after_cr: false,
             text: String::new(),
             first_lossy_line: None,
         })
     }
 
+    /// Keeps from warning of guesses, for a file that is being read again.
+    pub fn quiet(self) -> Self {
+        Self { warns: false, ..self }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn max_len(&self) -> usize {
+        self.max_len
+    }
+
     pub fn next(&mut self) -> Result<Option<Line<'_>>> {
+        self.next_part(false)
+    }
+
+    /// As [`next`](Self::next), but a long line comes in pieces that share its number, and has no limit.
+    pub fn next_piece(&mut self) -> Result<Option<Line<'_>>> {
+        self.next_part(true)
+    }
+
+    fn next_part(&mut self, may_cut: bool) -> Result<Option<Line<'_>>> {
+        const PIECE_LEN: usize = 256 << 10;
+
         loop {
             let mut bytes = std::mem::take(&mut self.text).into_bytes();
-            if !self.read_line(&mut bytes).with_context(|| self.name.clone())? {
-                if self.warns {
+            let is_start = !self.is_within_line;
+            let enough = if may_cut { PIECE_LEN } else { self.max_len.saturating_add(1) };
+            if !self.read_line(&mut bytes, enough).with_context(|| self.name.clone())? {
+                if std::mem::take(&mut self.warns) {
                     self.warn_of_guesses();
                 }
                 return Ok(None);
             }
-            self.number += 1;
-            self.text =
-                self.decode(bytes).with_context(|| format!("{}:{}", self.name, self.number))?;
+            self.number += u64::from(is_start);
+            let decoded = match !may_cut && bytes.len() > self.max_len {
+                true => Err(too_long("line", self.max_len)),
+                false => self.decode(bytes),
+            };
+            self.text = decoded.with_context(|| format!("{}:{}", self.name, self.number))?;
             // Files that were joined have a byte-order mark at each joint.
             let is_blank = |c: char| c.is_whitespace() || c.is_control() || c == '\u{feff}';
-            if !self.text.chars().all(is_blank) {
+            if !is_start || self.is_within_line || !self.text.chars().all(is_blank) {
+                let text =
+                    if is_start { self.text.trim_start_matches('\u{feff}') } else { &self.text };
                 // DOS tools end a file with Ctrl-Z.
-                let text = self.text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
+                let text = text.trim_end_matches('\x1a');
                 return Ok(Some(Line { file: &self.name, number: self.number, text }));
             }
         }
@@ -114,14 +155,16 @@ impl Lines {
 
     /// Reads to the end, only to find any fault.
     pub fn check(mut self) -> Result<()> {
-        self.warns = false;
         while self.next()?.is_some() {}
         Ok(())
     }
 
+    /// Reads to the line's end, or to the end of a character soon after `enough` bytes.
+    ///
     /// Never reads past the line's end, since a person may be waiting for an answer to it.
-    fn read_line(&mut self, line: &mut Vec<u8>) -> io::Result<bool> {
+    fn read_line(&mut self, line: &mut Vec<u8>, enough: usize) -> io::Result<bool> {
         line.clear();
+        self.is_within_line = false;
         loop {
             let buffer = self.reader.fill_buf()?;
             if buffer.is_empty() {
@@ -131,6 +174,13 @@ impl Lines {
                 self.reader.consume(1);
                 continue;
             }
+            // A character of UTF-8 has at most three bytes after its first.
+            let is_past_enough = line.len() >= enough;
+            if is_past_enough && (buffer[0] & 0xc0 != 0x80 || line.len() - enough >= 3) {
+                self.is_within_line = true;
+                return Ok(true);
+            }
+            let buffer = &buffer[..buffer.len().min(enough.saturating_sub(line.len()).max(1))];
             let end = memchr::memchr3(b'\n', b'\r', 0, buffer);
             let len = end.map_or(buffer.len(), |end| end + 1);
             line.extend_from_slice(&buffer[..len]);

@@ -1,5 +1,6 @@
-//! Opening what the user gives us: files or standard input, gzipped or not, in any encoding.
+//! Opening what the user gives us: files or standard input, compressed or not, in any encoding.
 
+mod compression;
 mod encoding;
 mod lines;
 
@@ -9,16 +10,16 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use encoding_rs::Encoding;
-use flate2::read::MultiGzDecoder;
 
+use compression::Compression;
+pub use compression::EXTENSIONS as COMPRESSED_EXTENSIONS;
 pub use encoding::{Decoding, parse_encoding};
-pub use lines::{Line, Lines, NotText};
+pub use lines::{Line, Lines, NotText, too_long};
 
 use crate::terminal;
 
 /// How much of an input is looked at to tell what it is.
 const HEAD_LEN: u64 = 8 << 10;
-const GZIP_MAGIC: &[u8] = b"\x1f\x8b\x08";
 
 /// An open input, decompressed, whose first bytes can be looked at.
 pub struct Source {
@@ -41,9 +42,9 @@ impl Source {
                 (Box::new(file), metadata.is_file().then_some(metadata.len()))
             };
             let source = Self::new(&name, terminal::progress().wrap_read(reader), size)?;
-            match source.head().starts_with(GZIP_MAGIC) {
-                true => Self::new(&name, Gunzip(MultiGzDecoder::new(source)), None),
-                false => Ok(source),
+            match Compression::of(source.head()) {
+                Some(compression) => Self::new(&name, compression.decompress(source), None),
+                None => Ok(source),
             }
         };
         open().with_context(|| name.clone())
@@ -133,18 +134,6 @@ impl Read for Source {
     }
 }
 
-/// A decompressor whose complaints mention gzip.
-struct Gunzip(MultiGzDecoder<Source>);
-
-impl Read for Gunzip {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.0.read(out).map_err(|error| match error.raw_os_error() {
-            Some(_) => error,
-            None => io::Error::other(format!("its gzip data is damaged or cut short: {error}")),
-        })
-    }
-}
-
 pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
@@ -158,8 +147,9 @@ pub fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
 }
 
-/// The file's name, less any `.gz`.
+/// The file's name, less any `.gz` or `.zst`.
 pub fn uncompressed_name(path: &Path) -> &Path {
-    let name = if has_extension(path, "gz") { path.file_stem() } else { path.file_name() };
+    let is_compressed = COMPRESSED_EXTENSIONS.iter().any(|kind| has_extension(path, kind));
+    let name = if is_compressed { path.file_stem() } else { path.file_name() };
     Path::new(name.unwrap_or_default())
 }

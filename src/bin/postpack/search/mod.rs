@@ -1,76 +1,95 @@
 //! `postpack search`.
 
-mod query;
-mod rank;
-mod scorer;
-mod stretches;
-mod syntax;
+mod engine;
+mod preview;
+mod run;
+mod topics;
 
-use std::io::Write;
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use postpack::{DocId, Hit, Store};
 use serde::Serialize;
 
-use self::query::Query;
-pub use self::query::terms_of;
+use self::engine::{Engine, LabelledHit};
 use crate::args::SearchArgs;
-use crate::input::{Decoding, Lines, Source};
-use crate::labels::{Label, Labels};
+use crate::input::{Lines, Source, has_extension};
+use crate::stores::{self, Collection};
 use crate::terminal::{self, Results, counted, escape, excerpt};
 
 pub fn run(args: &SearchArgs) -> Result<()> {
-    let store = crate::open_store(&args.store)?;
-    let labels = Labels::of(&store).with_context(|| args.store.display().to_string())?;
-    let searcher = Searcher { args, store: &store, labels };
+    let (paths, query) = split_arguments(args)?;
+    let collection = Collection::open(&paths)?;
+    let engine = Engine::new(&collection, args)?;
     let mut out = terminal::results();
-    match &args.query {
-        Some(query) => searcher.print(&searcher.answer(query)?, &mut out)?,
-        None => searcher.answer_each_line(&mut out)?,
+    let shows_lines = !args.json && io::stdout().is_terminal();
+    let session = Session { args, engine: &engine, shows_lines };
+    match (&args.topics, query) {
+        (Some(topics), _) => run::print(&engine, topics, args, &mut out)?,
+        (None, Some(query)) => session.print(&session.answer(&query)?, &mut out)?,
+        (None, None) => session.answer_each_line(&mut out)?,
     }
     Ok(out.flush()?)
+}
+
+/// The first argument is a store, and so is each next one that names a store. The rest are the query.
+fn split_arguments(args: &SearchArgs) -> Result<(Vec<PathBuf>, Option<String>)> {
+    let is_store = |(at, argument): &(usize, &PathBuf)| {
+        // A mistyped store must not become a word, unless nothing else could be the query.
+        let is_named_so = has_extension(argument, "postpack") && at + 1 < args.rest.len();
+        args.topics.is_some() || is_named_so || stores::exists(argument)
+    };
+    let (others, words) =
+        args.rest.split_at(args.rest.iter().enumerate().take_while(is_store).count());
+    if let Some(word) = words.iter().find(|word| has_extension(word, "postpack")) {
+        terminal::warn(format_args!(
+            "{} is read as part of the query, not as a store",
+            word.display()
+        ));
+    }
+    let words = words.iter().map(|word| Path::to_str(word).context("the query is not UTF-8"));
+    let words = words.collect::<Result<Vec<_>>>()?;
+    let paths = [&args.store].into_iter().chain(others).cloned().collect();
+    Ok((paths, (!words.is_empty()).then(|| words.join(" "))))
 }
 
 #[derive(Serialize)]
 struct Answer<'a> {
     query: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
-    count: Option<u32>,
+    count: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     hits: Option<Vec<LabelledHit<'a>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<String>,
+    /// For each hit, on a terminal, its line with the query's words marked.
+    #[serde(skip)]
+    previews: Vec<Option<String>>,
 }
 
-#[derive(Serialize)]
-struct LabelledHit<'a> {
-    doc: DocId,
-    score: f32,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    name: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    file: Option<&'a str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    line: Option<u64>,
-}
-
-struct Searcher<'a> {
+struct Session<'a> {
     args: &'a SearchArgs,
-    store: &'a Store,
-    labels: Labels<'a>,
+    engine: &'a Engine<'a>,
+    shows_lines: bool,
 }
 
-impl Searcher<'_> {
+impl Session<'_> {
     /// A query that fails still gets its place in the output, so that later answers line up.
     fn answer_each_line(&self, out: &mut Results) -> Result<()> {
-        let mut lines = Lines::new(Source::interactive()?, Decoding::default())?;
+        let mut lines = Lines::new(Source::interactive()?, self.args.decoding())?;
         let mut failures = 0;
         while let Some(line) = lines.next()? {
             let answer = self.answer(line.text).unwrap_or_else(|error| {
-                let message = format!("{error:#}");
+                let message = Some(format!("{error:#}"));
                 terminal::report(&error.context(line.place()));
                 failures += 1;
-                Answer { query: line.text, count: None, hits: None, error: Some(message) }
+                Answer {
+                    query: line.text,
+                    count: None,
+                    hits: None,
+                    error: message,
+                    previews: vec![],
+                }
             });
             self.print(&answer, out)?;
             if !self.args.json && answer.count.is_none() {
@@ -83,28 +102,23 @@ impl Searcher<'_> {
     }
 
     fn answer<'a>(&'a self, text: &'a str) -> Result<Answer<'a>> {
-        let SearchArgs { count, top, json, .. } = *self.args;
-        let bad_query = || format!("bad query {}", excerpt(text));
-        let store_name = || self.args.store.display().to_string();
-        let clauses = syntax::parse(text).with_context(bad_query)?;
-        let query = Query::new(clauses, self.store).with_context(bad_query)?;
-        let hits = || rank::best(&query, top)?.into_iter().map(|hit| self.label(hit)).collect();
-        let hits: Option<Result<_>> = (!count).then(hits);
-        Ok(Answer {
-            query: text,
-            count: (count || json).then(|| query.count()).transpose().with_context(store_name)?,
-            hits: hits.transpose().with_context(store_name)?,
-            error: None,
-        })
-    }
-
-    fn label(&self, Hit { doc, score, .. }: Hit) -> Result<LabelledHit<'_>> {
-        let (name, file, line) = match self.labels.get(doc)? {
-            Label::Name(name) => (Some(String::from_utf8_lossy(&name).into()), None, None),
-            Label::Line { file, line } => (None, Some(file), Some(line)),
-            Label::None => (None, None, None),
+        let Self { engine, args, .. } = *self;
+        let explain = |error| engine.explain(error, || format!("bad query {}", excerpt(text)));
+        let query = if args.plain { engine.parser.plain(text) } else { engine.parser.parse(text) };
+        let query = query.map_err(explain)?;
+        let (search, top) = (engine.searcher.search(&query), args.top.unwrap_or(10));
+        let found = match (args.count, args.json) {
+            (true, _) => search.count().map(|count| (Some(count), None)),
+            (_, true) => search.count_and_top(top).map(|(count, hits)| (Some(count), Some(hits))),
+            _ => search.top(top).map(|hits| (None, Some(hits))),
         };
-        Ok(LabelledHit { doc, score, name, file, line })
+        let (count, hits) = found.map_err(explain)?;
+        let hits = hits.map(|hits| engine.label(&hits)).transpose()?;
+        let previews = match &hits {
+            Some(hits) if self.shows_lines => preview::lines(engine, &query, hits)?,
+            _ => Vec::new(),
+        };
+        Ok(Answer { query: text, count, hits, error: None, previews })
     }
 
     fn print(&self, answer: &Answer, out: &mut Results) -> Result<()> {
@@ -114,13 +128,12 @@ impl Searcher<'_> {
         if let Some(count) = answer.count {
             writeln!(out, "{count}")?;
         }
-        for hit in answer.hits.iter().flatten() {
-            let label = match (&hit.name, hit.file.zip(hit.line)) {
-                (_, Some((file, line))) => format!("{file}:{line}"),
-                (Some(name), _) if !name.is_empty() => name.clone(),
-                _ => hit.doc.to_string(),
-            };
-            writeln!(out, "{}\t{:.4}", escape(&label), hit.score)?;
+        for (index, hit) in answer.hits.iter().flatten().enumerate() {
+            write!(out, "{}\t{:.4}", escape(&hit.label()), hit.score)?;
+            match answer.previews.get(index) {
+                Some(Some(preview)) => writeln!(out, "\t{preview}")?,
+                _ => writeln!(out)?,
+            }
         }
         Ok(())
     }
