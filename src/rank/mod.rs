@@ -31,9 +31,10 @@ mod best;
 
 mod top_k;
 
-pub(crate) use best::{Best, Ranked};
+pub(crate) use best::Best;
 pub use bm25::Bm25;
 pub(crate) use bm25::check_range;
+pub(crate) use hits::Ranked;
 pub use lengths::DocLengths;
 pub(crate) use plan::Plan;
 pub(crate) use scorers::{Context, Filtered, Scorer, Scratch};
