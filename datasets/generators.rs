@@ -30,6 +30,27 @@ pub fn clustered(universe: u32, density: f64, seed: u64) -> Vec<u32> {
     docs
 }
 
+/// Runs of consecutive ids, as in a sorted index, with gaps between them and now and then a group
+/// of scattered ids. Runs and gaps are up to `longest` ids long, and most are far shorter.
+pub fn runs(universe: u32, longest: u32, seed: u64) -> Vec<u32> {
+    let mut rng = StdRng::seed_from_u64(seed);
+    let length = |rng: &mut StdRng| f64::from(longest).powf(rng.random_range(0.0..=1.0)) as u32;
+    let (mut docs, mut start) = (Vec::new(), length(&mut rng) - 1);
+    while start < universe {
+        let is_scattered = rng.random_ratio(1, 40);
+        let len = if is_scattered { rng.random_range(1..4000) } else { length(&mut rng) };
+        let end = start.saturating_add(len).min(universe);
+        if is_scattered {
+            let density = rng.random_range(0.02..0.4);
+            scatter(&mut rng, start..end, density, &mut docs);
+        } else {
+            docs.extend(start..end);
+        }
+        start = end.saturating_add(length(&mut rng));
+    }
+    docs
+}
+
 /// The lists of a vocabulary that follows Zipf's law: term `r` is in about one doc in `2r`.
 pub fn zipf(universe: u32, terms: u32, seed: u64) -> Vec<Vec<u32>> {
     (1..=terms)

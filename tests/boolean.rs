@@ -35,10 +35,14 @@ impl DocCursor for Minimal {
     }
 }
 
-fn random_query(rng: &mut StdRng, depth: u32, universe: u32, high: bool) -> (Boxed, Set) {
+fn random_query(
+    rng: &mut StdRng,
+    depth: u32,
+    leaf: &dyn Fn(&mut StdRng) -> Vec<DocId>,
+) -> (Boxed, Set) {
     if depth == 0 {
-        let docs = random_docs(rng, universe, high);
-        let favor = if rng.random() { Favor::Size } else { Favor::Speed };
+        let docs = leaf(rng);
+        let favor = FAVORS[rng.random_range(0..3)];
         let cursor: Boxed = match rng.random_ratio(1, 8) {
             true => Box::new(Minimal(docs.clone(), 0)),
             false => Box::new(PostingList::open(encode(&docs, favor)).unwrap().into_cursor()),
@@ -48,7 +52,7 @@ fn random_query(rng: &mut StdRng, depth: u32, universe: u32, high: bool) -> (Box
     let (mut cursors, sets): (Vec<_>, Vec<_>) = (0..[1, 2, 2, 2, 3, 4][rng.random_range(0..6)])
         .map(|_| {
             let depth = rng.random_range(0..depth);
-            random_query(rng, depth, universe, high)
+            random_query(rng, depth, leaf)
         })
         .unzip();
     let join =
@@ -69,18 +73,39 @@ fn random_nested_queries_match_sets() {
         for seed in 0..400 {
             let rng = &mut StdRng::seed_from_u64(seed);
             let universe = random_universe(rng);
-            let (cursor, set) = random_query(rng, 1 + seed as u32 % 3, universe, seed % 4 == 0);
+            let leaf = |rng: &mut StdRng| random_docs(rng, universe, seed % 4 == 0);
+            let (cursor, set) = random_query(rng, 1 + seed as u32 % 3, &leaf);
             check_cursor(cursor, &Vec::from_iter(set), rng);
         }
     });
 }
 
 #[test]
+fn random_nested_queries_over_runs_match_sets() {
+    let backends: Vec<_> = Backend::available().collect();
+    for seed in 0..160 {
+        let (rng, high) = (&mut StdRng::seed_from_u64(seed), seed % 5 == 0);
+        let leaf = |rng: &mut StdRng| match rng.random_ratio(1, 6) {
+            true => random_docs(rng, 60_000, high),
+            false => random_runs(rng, high),
+        };
+        let check = || {
+            let (cursor, set) = random_query(rng, 1 + seed as u32 % 3 / 2, &leaf);
+            check_cursor(cursor, &Vec::from_iter(set), rng);
+        };
+        backends[seed as usize % backends.len()].scope(check).unwrap();
+    }
+}
+
+#[test]
 fn counts_of_long_lists_obey_inclusion_and_exclusion() {
-    let docs = [0.6, 0.2, 0.03, 0.001].map(|density| generators::clustered(200_000, density, 5));
-    let lists = docs.each_ref().map(|docs| list(docs));
+    let text = [0.6, 0.2, 0.03, 0.001].map(|density| generators::clustered(200_000, density, 5));
+    let docs =
+        [&text[..], &[600, 9000, 90_000].map(|longest| generators::runs(200_000, longest, 5))]
+            .concat();
+    let lists: Vec<_> = docs.iter().map(|docs| list(docs)).collect();
     on_every_backend(|| {
-        for (i, j) in (0..4).flat_map(|i| (0..4).map(move |j| (i, j))) {
+        for (i, j) in (0..7).flat_map(|i| (0..7).map(move |j| (i, j))) {
             let pair = || vec![lists[i].cursor(), lists[j].cursor()];
             let both = docs[i].iter().filter(|doc| docs[j].binary_search(doc).is_ok()).count();
             let difference = Difference::new(lists[i].cursor(), lists[j].cursor()).count();

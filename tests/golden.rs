@@ -1,4 +1,4 @@
-//! The committed files of format 1 decode to known values, and are written again byte for byte.
+//! The committed files of each format decode to known values, and are written again byte for byte.
 //!
 //! A missing file is written, and fails the test once. Never change or delete one that exists: users
 //! hold such bytes.
@@ -37,6 +37,7 @@ fn widen(values: &[u32]) -> Vec<u64> {
 
 fn check_list(list: &PostingList<impl AsRef<[u8]>>, case: &Case) {
     list.validate().unwrap();
+    assert_eq!(list.format_version(), case.format, "{}", case.name);
     assert_eq!((list.record(), list.iter().collect()), (case.record, case.docs.clone()));
     let mut cursor = list.cursor();
     assert!(case.docs.iter().step_by(7).all(|&doc| cursor.seek(doc) == doc));
@@ -92,7 +93,7 @@ fn the_lists_cover_every_kind_and_width() {
         assert_eq!(kinds, [Some(0), Some(1), Some(2), other_kinds_or_varints].into(), "{stream}");
     }
     // This writer finds a bitmap better than any narrower Elias–Fano block.
-    for header in (0xC4..=0xD7).chain([0xFF]) {
+    for header in (0xC4..=0xD7).chain([0xFE, 0xFF]) {
         assert!(all.contains(&("docs", Some(header))), "no block has the header {header:X}");
     }
     for width in 0..=32 {

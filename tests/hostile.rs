@@ -30,7 +30,9 @@ fn try_bytes(bytes: &[u8], sound: &[u8], rng: &mut StdRng) -> Option<bool> {
         list.validate().map(|()| any_bytes::check_agreement(&list, rng)).is_ok()
     };
     let (is_valid, usage) = heap::measure(|| backend.scope(read).unwrap());
-    let limit = HEAP_FOR_QUERIES + HEAP_PER_BYTE * bytes.len();
+    // A run can honestly be of any length, so only the header bounds a list that has them.
+    let in_runs = if list.format_version() == 2 { list.len().min(any_bytes::MAX_DOCS) } else { 0 };
+    let limit = HEAP_FOR_QUERIES + HEAP_PER_BYTE * (bytes.len() + in_runs / 64);
     assert!(usage.peak as usize <= limit, "{usage:?} for {} bytes", bytes.len());
     Some(is_valid)
 }
@@ -55,6 +57,7 @@ fn the_samples_are_valid_and_have_every_kind_of_block() {
         BlockKind::EliasFano,
         BlockKind::Bitmap,
         BlockKind::Varint,
+        BlockKind::Runs,
     ] {
         assert!(kinds.contains(&kind), "no {kind:?} block");
     }

@@ -43,9 +43,55 @@ fn random_lists_read_back_by_every_method() {
             let rng = &mut StdRng::seed_from_u64(seed);
             let universe = random_universe(rng);
             let docs = random_docs(rng, universe, seed % 3 == 0);
-            check_list(&docs, if seed % 2 == 0 { Favor::Size } else { Favor::Speed }, rng);
+            check_list(&docs, FAVORS[seed as usize / 3 % 3], rng);
         }
     });
+}
+
+#[test]
+fn lists_of_runs_read_back_by_every_method() {
+    on_every_backend(|| {
+        let mut in_format_2 = 0;
+        for seed in 0..36 {
+            let rng = &mut StdRng::seed_from_u64(seed);
+            let docs = random_runs(rng, seed % 4 == 0);
+            check_list(&docs, FAVORS[seed as usize % 3], rng);
+            in_format_2 += list(&docs).format_version() - 1;
+        }
+        assert!(in_format_2 > 12, "only {in_format_2} lists have blocks of runs");
+    });
+}
+
+#[test]
+fn a_run_costs_the_same_at_any_length() {
+    for len in [1000, 3_000_000] {
+        let list = list(&Vec::from_iter((5..len).chain(2 * len..3 * len)));
+        assert!(list.as_bytes().len() < 40);
+        assert_eq!(Vec::from_iter(list.blocks().map(|block| block.kind)), [BlockKind::Runs]);
+        assert_eq!(list.cursor().runs(), (&[5, 2 * len][..], &[len, 3 * len][..]));
+    }
+}
+
+#[test]
+fn runs_may_be_far_apart_and_end_at_the_last_id() {
+    let starts = (0..100).map(|run| run * run * 400_000).chain([TERMINATED - 300]);
+    let docs: Vec<_> = starts.flat_map(|start| start..start + 300).collect();
+    assert_eq!(list(&docs).format_version(), 2);
+    on_every_backend(|| check_list(&docs, Favor::Size, &mut StdRng::seed_from_u64(0)));
+}
+
+#[test]
+fn only_runs_of_bare_ids_need_format_2_and_a_writer_can_refuse_it() {
+    let version = |bytes| PostingList::open(bytes).unwrap().format_version();
+    let (runs, scattered) = (generators::runs(50_000, 2000, 1), generators::uniform(9000, 0.3, 1));
+    assert_eq!([&runs, &scattered].map(|docs| version(encode(docs, Favor::Size))), [2, 1]);
+    assert_eq!(version(encode_postings(&random_postings(1, &runs), Record::Freqs)), 1);
+
+    let mut writer = PostingWriter::new().format_1_only(true);
+    writer.extend_from_slice(&runs).unwrap();
+    let list = PostingList::open(writer.finish()).unwrap();
+    assert_eq!(list.format_version(), 1);
+    (0..20).for_each(|seed| check_cursor(list.cursor(), &runs, &mut StdRng::seed_from_u64(seed)));
 }
 
 #[test]
@@ -207,7 +253,10 @@ fn lists_and_cursors_cross_threads() {
 #[test]
 fn solid_blocks_join_bitmaps_only_in_short_runs() {
     let docs: Vec<DocId> = (0..128 * 100 + 1).filter(|&doc| doc != 5).collect();
-    let kinds: Vec<_> = list(&docs).blocks().map(|block| block.kind).collect();
+    let mut writer = PostingWriter::new().format_1_only(true);
+    writer.extend_from_slice(&docs).unwrap();
+    let kinds: Vec<_> =
+        PostingList::open(writer.finish()).unwrap().blocks().map(|block| block.kind).collect();
     assert_eq!(kinds[..9], [postpack::BlockKind::Bitmap; 9]);
     assert_eq!(kinds[9..], [postpack::BlockKind::Packed; 91]);
 }

@@ -73,6 +73,19 @@ fn a_merge_can_favor_speed() {
 }
 
 #[test]
+fn a_merge_can_turn_format_2_into_format_1_and_back() {
+    let docs = Vec::from_iter((0..4000).chain(9000..9500));
+    let mut store = build(|out| out.add("a", &list_of(&docs)));
+    for (only, version) in [(true, 1), (false, 2)] {
+        let mut merger = Merger::new().format_1_only(only);
+        merger.add(&store).unwrap();
+        store = Store::from_bytes(written(&merger).unwrap()).unwrap();
+        let list = store.get("a").unwrap().unwrap();
+        assert_eq!((list.format_version(), list.iter().collect()), (version, docs.clone()));
+    }
+}
+
+#[test]
 fn a_bitmap_of_the_wrong_length_is_refused() {
     let (store, live) = (build(|out| out.set_doc_count(3)), BitVector::from_iter([true; 2]));
     assert_fails(Merger::new().add_live(&store, &live), "it has 2 bits for 3 docs");

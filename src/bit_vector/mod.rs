@@ -18,6 +18,7 @@ pub use compressed::CompressedBitVector;
 pub use plain::BitVector;
 pub(crate) use rank_select::OnesFrom;
 pub use rank_select::RankSelect;
+pub(crate) use search::last_where;
 pub use sparse::SparseBitVector;
 pub(crate) use sparse::{One, SparseShape};
 

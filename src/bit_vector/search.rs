@@ -6,7 +6,7 @@ use std::hint::select_unpredictable;
 ///
 /// `holds(first)` is taken for granted and never asked. The answer is `first` if `last` is below it.
 #[inline(always)]
-pub(super) fn last_where(mut first: u64, last: u64, mut holds: impl FnMut(u64) -> bool) -> u64 {
+pub(crate) fn last_where(mut first: u64, last: u64, mut holds: impl FnMut(u64) -> bool) -> u64 {
     let mut candidates = last.saturating_sub(first);
     while candidates > 0 {
         let step = candidates.div_ceil(2);

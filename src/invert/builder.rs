@@ -51,6 +51,7 @@ impl IndexBuilder {
             record,
             holds_impacts: false,
             favor: Favor::default(),
+            format_1_only: false,
             memory: DEFAULT_MEMORY,
             threads: 1,
             folder: None,
@@ -96,6 +97,13 @@ impl IndexBuilder {
     /// Sets what the lists favour where size and speed pull apart.
     pub fn favoring(mut self, favor: Favor) -> Self {
         self.settings.favor = favor;
+        self
+    }
+
+    /// With `true`, keeps the lists to format 1, as
+    /// [`PostingWriter::format_1_only`](crate::PostingWriter::format_1_only) does.
+    pub fn format_1_only(mut self, only: bool) -> Self {
+        self.settings.format_1_only = only;
         self
     }
 

@@ -32,6 +32,7 @@ struct Settings {
     record: Record,
     holds_impacts: bool,
     favor: Favor,
+    format_1_only: bool,
     memory: usize,
     threads: usize,
     /// Where scratch files go; the system's temporary folder if `None`.

@@ -70,7 +70,9 @@ pub(super) struct Packer<'a> {
 impl<'a> Packer<'a> {
     /// Streams that are still in their files are read `buffer_len` bytes at a time.
     pub fn new(settings: &'a Settings, docs: &'a Docs, buffer_len: usize) -> Self {
-        let writer = PostingWriter::recording(settings.record).favoring(settings.favor);
+        let writer = PostingWriter::recording(settings.record)
+            .favoring(settings.favor)
+            .format_1_only(settings.format_1_only);
         let (heads, positions) = Default::default();
         Self { settings, docs, buffer_len, writer, heads, positions, freq: 0 }
     }

@@ -4,14 +4,34 @@
 //! So a run of them is one plain bitmap, and two lists meet word by word with no shifting.
 
 use super::DocId;
-use super::buffer::spread_word;
+use super::buffer::spread_bytes;
 use crate::bitpack::linear::read_word;
-use crate::simd::{Lanes, Simd, Wide};
+use crate::simd::{Lanes, MAX_LANES, Simd, Wide};
 
 /// The bytes that the ids from `first` to `last` touch.
 #[inline(always)]
 pub(super) fn byte_len(first: DocId, last: DocId) -> usize {
     (last / 8 - first / 8) as usize + 1
+}
+
+/// ORs `docs`, whose range starts at `first`, into `out`, which has 8 bytes more than they touch.
+#[inline(always)]
+pub(super) fn write<S: Simd>(simd: S, first: DocId, docs: &[DocId], out: &mut [u8]) {
+    /// The longest bitmap that the default `Favor` makes, near enough.
+    const FLAGS: usize = 1280;
+    let (base, len) = (first & !7, byte_len(first, docs[docs.len() - 1]));
+    if 8 * len > FLAGS {
+        return docs.iter().for_each(|doc| out[(doc - base) as usize / 8] |= 1 << (doc % 8));
+    }
+    // A byte for each bit, so that no store waits for the one before it.
+    let mut flags = [0; FLAGS];
+    for doc in docs {
+        flags[(doc - base) as usize] = 1;
+    }
+    let words = &mut out.as_chunks_mut().0[..len.div_ceil(8)];
+    for (word, flags) in words.iter_mut().zip(flags.as_chunks().0) {
+        *word = (u64::from_le_bytes(*word) | simd.flags_to_bits(flags)).to_le_bytes();
+    }
 }
 
 /// The bitmap of a block, or of a run of blocks.
@@ -44,23 +64,23 @@ impl Bitmap<'_> {
         (from & !7).checked_add(64).filter(|&next| next <= self.last)
     }
 
-    /// Whether an id from `first` to `last` is a doc.
-    #[inline(always)]
-    pub(super) fn contains(&self, id: DocId) -> bool {
-        self.bytes.get(self.byte_of(id)).is_some_and(|byte| byte >> (id % 8) & 1 == 1)
-    }
-
-    /// [`contains`](Self::contains) for a vector of rising ids, as a bit for each.
+    /// A bit for each of a vector of rising ids that is a doc. The first id must be in the range;
+    /// the bits of those past it are arbitrary.
     #[inline(always)]
     pub(super) fn contains_each<S: Simd>(&self, simd: S, ids: &[DocId]) -> u32 {
         let (lanes, base) = (S::Wide::LANES, ids[0] & !7);
         let bytes = self.bytes.get(self.byte_of(base)..).unwrap_or_default();
-        if ids[lanes - 1].wrapping_sub(base) < 32 * lanes as u32 && bytes.len() >= 4 * lanes {
-            return S::Wide::load(simd, ids).sub(S::Wide::splat(simd, base)).bits_in(bytes);
+        let bits = S::Wide::load(simd, ids).sub(S::Wide::splat(simd, base));
+        let highest = ids[lanes - 1].min(self.last).wrapping_sub(base);
+        if highest < 32 * lanes as u32 && bytes.len() >= 4 * lanes {
+            return bits.bits_in(bytes);
         }
-        let mut found = 0;
-        for &id in ids[..lanes].iter().rev() {
-            found = 2 * found + u32::from(self.contains(id));
+        let Some(last_byte) = bytes.len().checked_sub(1) else { return 0 };
+        let (mut places, mut found) = ([0; MAX_LANES], 0);
+        bits.store(&mut places);
+        for &bit in places[..lanes].iter().rev() {
+            let byte = u32::from(bytes[last_byte.min(bit as usize / 8)]);
+            found = 2 * found + (byte >> (bit % 8) & 1);
         }
         found
     }
@@ -99,19 +119,20 @@ impl Bitmap<'_> {
         enough: usize,
         out: &mut [DocId],
     ) -> usize {
-        let (mut base, mut len, mut mask) = (from & !7, 0, u64::MAX << (from % 8));
-        let words = self.bytes.get(self.byte_of(from)..).unwrap_or_default().as_chunks().0;
+        let mut len = spread_bytes(simd, &self.word_from(from).to_le_bytes(), from & !7, out);
+        let Some(mut base) = self.after_word(from) else { return len };
+        let words = self.bytes.get(self.byte_of(base)..).unwrap_or_default().as_chunks().0;
         for word in words.iter().take((self.last - base) as usize / 64) {
-            let word = u64::from_le_bytes(*word) & mask;
-            spread_word(simd, word, base, out, len);
-            (base, len, mask) = (base + 64, len + word.count_ones() as usize, u64::MAX);
             if len >= enough {
                 return len;
             }
+            len += spread_bytes(simd, word, base, &mut out[len..]);
+            base += 64;
         }
-        let word = self.word_from(base) & mask;
-        spread_word(simd, word, base, out, len);
-        len + word.count_ones() as usize
+        if len >= enough {
+            return len;
+        }
+        len + spread_bytes(simd, &self.word_from(base).to_le_bytes(), base, &mut out[len..])
     }
 
     /// ORs the docs from `from` on into a window that holds `from`, and whose first bit is `start`,

@@ -3,18 +3,21 @@
 //! Whatever the bytes, a block that decodes holds rising ids within the range that the skip bitmap
 //! gives it. That is what lets every loop above this layer end.
 
-use super::bitmap::{self, Bitmap};
+use super::bitmap;
+use super::body::Outline;
 use super::buffer::{DocBuffer, rises_from};
 use super::elias_fano::EliasFano;
-use super::frame::{self, BITMAP, Frame, Values};
+use super::frame::{self, BITMAP, Values};
 use super::layout::Layout;
+use super::runs::{RunBlock, Runs};
 use super::{BLOCK_LEN, DocId, TERMINATED};
+use crate::bit_vector::last_where;
 use crate::bit_vector::{One, SparseBitVector};
 use crate::bitpack::linear::read_word;
 use crate::simd::{Simd, dispatch, prefetch};
 
-/// The most blocks that a run of bitmaps takes in. It bounds the headers that a seek reads.
-const MAX_RUN: usize = 256;
+/// The most blocks that are read as one. It bounds the headers that a seek reads.
+const MAX_JOINED: usize = 256;
 
 /// A block of a list that has several.
 #[derive(Clone, Copy, Debug)]
@@ -115,22 +118,40 @@ impl<'a> Blocks<'a> {
         self.layout.docs.locate(self.bytes, self.layout.blocks, index)
     }
 
-    /// A bitmap block, stretched over the bitmap blocks that follow it.
+    /// The number of docs before a block, or in all blocks if there is no such one.
     #[inline(always)]
-    pub(super) fn bitmap_run(&self, simd: impl Simd, block: Block) -> Block {
+    pub(super) fn docs_before(&self, index: usize) -> usize {
+        let Layout { len, blocks, .. } = *self.layout;
+        match self.layout.ranks() {
+            Some(ranks) if index < blocks => len.min(ranks.get(self.bytes, blocks, index) as usize),
+            Some(_) => len,
+            None => len.min(index.saturating_mul(BLOCK_LEN)),
+        }
+    }
+
+    /// The number of docs in the blocks from `first` to `last`.
+    #[inline(always)]
+    pub(super) fn docs_in(&self, first: usize, last: usize) -> usize {
+        self.docs_before(last + 1).saturating_sub(self.docs_before(first))
+    }
+
+    /// A block with this header, joined with the blocks after it that have the same.
+    #[inline(always)]
+    pub(super) fn join_alike(&self, simd: impl Simd, block: Block, header: u8) -> Block {
         let followers = self.from(self.layout.headers_start + block.index() + 1);
-        let most = (self.layout.blocks - block.index()).min(MAX_RUN) - 1;
-        let words = followers[..most.min(followers.len())].as_chunks::<16>().0;
-        let mut more = 16 * words.iter().take_while(|&&headers| headers == [BITMAP; 16]).count();
-        let rest = u128::from(read_word(followers, more))
-            | u128::from(read_word(followers, more + 8)) << 64;
-        more = most.min(more + rest.trailing_ones() as usize / 8);
-        if more == 0 {
+        if followers.first() != Some(&header) {
             return block;
         }
-        let run = self.skip().one_after(simd, block.end, more);
-        run.and_then(|end| Block::new(block.first.into(), end))
-            .filter(|run| run.last > block.last)
+        let most = (self.layout.blocks - block.index()).min(MAX_JOINED) - 1;
+        let words = followers[..most.min(followers.len())].as_chunks::<16>().0;
+        let mut more = 16 * words.iter().take_while(|&&headers| headers == [header; 16]).count();
+        let rest = u128::from(read_word(followers, more))
+            | u128::from(read_word(followers, more + 8)) << 64;
+        let differences = rest ^ u128::from_le_bytes([header; 16]);
+        more = most.min(more + differences.trailing_zeros() as usize / 8);
+        let end = self.skip().one_after(simd, block.end, more);
+        end.and_then(|end| Block::new(block.first.into(), end))
+            .filter(|joined| joined.last > block.last)
             .unwrap_or(block)
     }
 
@@ -150,8 +171,17 @@ impl<'a> Blocks<'a> {
         }
     }
 
-    /// Decodes the commonest kind of block alone: a full and sound Elias–Fano one, whose body is at
-    /// `start`. Returns where that ends.
+    /// The commonest kind of block alone: a full Elias–Fano one, whose body at `start` is far
+    /// enough from the end of the list to be read where it lies.
+    #[inline(always)]
+    pub(super) fn common(&self, block: Block, start: usize) -> Option<(EliasFano, &'a [u8])> {
+        let header =
+            self.header(block.index()).filter(|_| block.index() + 1 < self.layout.blocks)?;
+        let shape = EliasFano::parse(header, block.first, block.last, BLOCK_LEN)?;
+        Some((shape, self.bytes.get(start..).filter(|body| body.len() >= shape.reach())?))
+    }
+
+    /// Decodes a [`common`](Self::common) block that is sound, and returns where its body ends.
     #[inline(always)]
     pub(super) fn decode_common<S: Simd>(
         &self,
@@ -160,62 +190,116 @@ impl<'a> Blocks<'a> {
         start: usize,
         out: &mut Values,
     ) -> Option<usize> {
-        let header =
-            self.header(block.index()).filter(|_| block.index() + 1 < self.layout.blocks)?;
-        let shape = EliasFano::parse(header, block.first, block.last, BLOCK_LEN)?;
-        let body = self.bytes.get(start..).filter(|body| body.len() >= shape.reach())?;
+        let (shape, body) = self.common(block, start)?;
         shape.decode(simd, body, out).then(|| start + shape.len())
     }
 
-    /// Decodes a block into `buffer`, which is of no use if this fails.
     #[inline(always)]
-    pub(super) fn decode<S: Simd>(
-        &self,
-        simd: S,
-        block: Block,
-        buffer: &mut DocBuffer,
-    ) -> Option<()> {
+    fn outline(&self, block: Block) -> Option<Outline> {
         let (header, count) = (self.header(block.index())?, self.layout.block_len(block.index()));
-        let start = self.locate(block.index());
-        let (Block { first, last, .. }, body) = (block, self.from(start));
-        let is_sound = if header == BITMAP {
-            self.bitmap_end(block, start)?;
-            Bitmap { bytes: body, first, last }.decode(simd, first, count, buffer.slots()) == count
-        } else if let Some(shape) = EliasFano::parse(header, first, last, count) {
-            shape.len() <= body.len() && shape.decode_anywhere(simd, body, buffer.block())
-        } else {
-            let frame = Frame::parse(header, body, count)?;
-            frame::decode::<S, true>(simd, &frame, body, first.wrapping_sub(1), buffer.block());
-            !frame.can_wrap() || rises_from(first, &buffer.block()[..count])
-        };
-        buffer.seal(count);
-        (is_sound && buffer.last() == last).then_some(())
+        Some(Outline { header, first: block.first, last: block.last, count })
     }
 
-    /// [`decode`](Self::decode) for the rarer kinds. Returns where the next block starts.
+    /// Decodes a frame or any Elias–Fano block, whose body is at `start`. Returns where that ends.
     #[inline(never)]
-    pub(super) fn decode_outlined(&self, block: Block, buffer: &mut DocBuffer) -> Option<usize> {
-        dispatch!(|simd| self.decode(simd, block, buffer))?;
-        Some(self.locate(block.index() + 1))
+    pub(super) fn decode_packed(
+        &self,
+        block: Block,
+        start: usize,
+        out: &mut Values,
+    ) -> Option<usize> {
+        let (outline, body) = (self.outline(block)?, self.from(start));
+        Some(start + dispatch!(move |simd| outline.decode(simd, body, out))?)
     }
 
-    /// Decodes any block of any list, the only one included.
+    /// Decodes any block but one of runs into `buffer`, which is of no use if this fails. Returns
+    /// where the next block starts.
+    #[inline(always)]
+    pub(super) fn decode_outlined(&self, block: Block, buffer: &mut DocBuffer) -> Option<usize> {
+        self.decode_at(block, self.locate(block.index()), buffer)
+    }
+
+    /// [`decode_outlined`](Self::decode_outlined) for a body that is known to be at `start`.
+    #[inline(never)]
+    pub(super) fn decode_at(
+        &self,
+        block: Block,
+        start: usize,
+        buffer: &mut DocBuffer,
+    ) -> Option<usize> {
+        let outline = self.outline(block)?;
+        let end = if outline.header == BITMAP {
+            dispatch!(|simd| outline.decode_bitmap(simd, self.from(start), buffer.slots()))?;
+            self.bitmap_end(block, start)
+        } else {
+            self.decode_packed(block, start, buffer.block())
+        };
+        buffer.seal(outline.count);
+        end
+    }
+
+    /// Whether a block is one of runs.
+    #[inline(always)]
+    pub(super) fn has_runs(&self, index: usize) -> bool {
+        self.layout.has_runs && self.header(index) == Some(RunBlock::HEADER)
+    }
+
+    /// Decodes a block of runs, whose body is at `start`, into `runs`, which is of no use if this
+    /// fails. Returns where the body ends.
+    #[inline(never)]
+    pub(super) fn decode_runs(&self, block: Block, start: usize, runs: &mut Runs) -> Option<usize> {
+        let (body, ids) = (self.from(start), block.first..block.last + 1);
+        let shape = RunBlock::parse(body)?;
+        let docs = dispatch!(move |simd| shape.decode(simd, body, ids, runs))?;
+        // This keeps a few forged bytes from standing for more docs than the list claims.
+        (docs as usize == self.docs_in(block.index(), block.index())).then(|| start + shape.len())
+    }
+
+    /// The runs of a block that [has them](Self::has_runs).
+    pub(super) fn nth_runs(&self, index: usize) -> Option<Runs> {
+        let (block, mut runs) = (dispatch!(|simd| self.nth(simd, index))?, Runs::new());
+        self.decode_runs(block, self.locate(index), &mut runs).map(|_| runs)
+    }
+
+    /// Decodes any block but one of runs, the only block of a short list included.
     pub(super) fn decode_nth(&self, index: usize, buffer: &mut DocBuffer) -> Option<()> {
-        match self.layout.blocks {
-            blocks if index >= blocks => None,
-            1 => {
-                let (start, len, out) = (self.layout.docs.start, self.layout.len, buffer.block());
-                frame::read_sums(self.bytes, start, len, DocId::MAX, out)?;
-                buffer.seal(len);
-                (rises_from(0, buffer.rest()) && buffer.last() != TERMINATED).then_some(())
-            }
-            _ => dispatch!(|simd| self.decode(simd, self.nth(simd, index)?, buffer)),
+        if index >= self.layout.blocks {
+            return None;
         }
+        if !self.layout.is_short() {
+            return self
+                .decode_outlined(dispatch!(|simd| self.nth(simd, index))?, buffer)
+                .map(drop);
+        }
+        let (start, len, out) = (self.layout.docs.start, self.layout.len, buffer.block());
+        frame::read_sums(self.bytes, start, len, DocId::MAX, out)?;
+        buffer.seal(len);
+        (rises_from(0, buffer.rest()) && buffer.last() != TERMINATED).then_some(())
+    }
+
+    /// Decodes up to 128 docs around the one of this rank, and returns the rank of the first.
+    pub(super) fn decode_around_rank(&self, rank: usize, buffer: &mut DocBuffer) -> Option<usize> {
+        let index = match self.layout.ranks() {
+            Some(_) => last_where(0, self.layout.blocks as u64 - 1, |index| {
+                self.docs_before(index as usize) <= rank
+            }) as usize,
+            None => rank / BLOCK_LEN,
+        };
+        let before = self.docs_before(index);
+        if !self.has_runs(index) {
+            return self.decode_nth(index, buffer).map(|()| before);
+        }
+        let (runs, skipped) =
+            (self.nth_runs(index)?, rank.checked_sub(before)? / BLOCK_LEN * BLOCK_LEN);
+        let from = runs.select(skipped.try_into().ok()?)?;
+        let len = dispatch!(|simd| runs.decode(simd, from, BLOCK_LEN, buffer.slots()));
+        buffer.seal(len.min(BLOCK_LEN));
+        Some(before + skipped)
     }
 
     /// The index of the first block that ends at or after `target`, if the list has several.
     pub(super) fn index_of(&self, target: DocId) -> Option<usize> {
-        if self.layout.blocks == 1 {
+        if self.layout.blocks == 1 && self.layout.is_short() {
             return Some(0);
         }
         dispatch!(|simd| Some(self.skip().successor_of(simd, target.into())?.rank))

@@ -2,11 +2,10 @@
 
 use super::frame::Values;
 use super::{BLOCK_LEN, DocId, TERMINATED};
-use crate::simd::{Lanes, MAX_LANES, Simd, Wide};
+use crate::simd::{GROUP_LEN, Lanes, MAX_LANES, Simd, Wide};
 
-/// A search first picks one group of this many ids, and then compares with all of it.
-const GROUP_LEN: usize = 16;
-const GROUPS: usize = BLOCK_LEN / GROUP_LEN;
+/// A search first picks one of this many groups of ids, and then compares with all of it.
+pub(super) const GROUPS: usize = BLOCK_LEN / GROUP_LEN;
 
 /// Room for a block, and for a word of a bitmap spread at its very end.
 pub(crate) const SLOTS: usize = BLOCK_LEN + 64;
@@ -116,6 +115,13 @@ impl DocBuffer {
         self.rewind(len)
     }
 
+    /// Drops the ids before the current doc from a sealed buffer.
+    #[inline]
+    pub(super) fn drop_passed(&mut self) {
+        self.slots.copy_within(self.index..self.len, 0);
+        self.seal(self.len - self.index);
+    }
+
     /// Moves to the first id at or after `target`, which is no more than the last of a sealed buffer.
     #[inline(always)]
     pub(crate) fn seek<S: Simd>(&mut self, simd: S, target: DocId) -> DocId {
@@ -193,20 +199,9 @@ pub(crate) struct Members<'a, S: Simd> {
 impl<S: Simd> Members<'_, S> {
     /// The first slot of the only group that could hold `doc`.
     #[inline(always)]
-    pub(crate) fn group_start(&self, doc: DocId) -> usize {
+    fn group_start(&self, doc: DocId) -> usize {
         let reached = self.pivots.at_least(S::Wide::splat(self.simd, doc));
         reached.trailing_zeros() as usize % GROUPS * GROUP_LEN
-    }
-
-    #[inline(always)]
-    pub(crate) fn contains(&self, doc: DocId) -> bool {
-        let (start, doc) = (self.group_start(doc), S::Wide::splat(self.simd, doc));
-        let mut equal = 0;
-        for part in 0..GROUP_LEN / S::Wide::LANES {
-            let ids = &self.slots[start + part * S::Wide::LANES..];
-            equal |= S::Wide::load(self.simd, ids).equal(doc);
-        }
-        equal != 0
     }
 
     /// Whether `doc` is there, and if so its index.
@@ -231,25 +226,43 @@ pub(crate) fn spread_word<S: Simd>(
     slots: &mut [DocId],
     len: usize,
 ) {
-    let (lanes, slots) = (S::Wide::LANES, &mut slots[len..][..64]);
-    let (mut base, mut len) = (S::Wide::splat(simd, base), 0);
-    if lanes == MAX_LANES {
+    spread_bytes(simd, &word.to_le_bytes(), base, &mut slots[len..]);
+}
+
+/// Writes `base` plus the position of each one of a little-endian word, and counts them. `slots`
+/// must have room for 64.
+#[inline(always)]
+pub(super) fn spread_bytes<S: Simd>(
+    simd: S,
+    word: &[u8; 8],
+    base: DocId,
+    slots: &mut [DocId],
+) -> usize {
+    let (mut base, slots) = (S::Wide::splat(simd, base), &mut slots[..64]);
+    if S::Wide::LANES == MAX_LANES {
         // One compression of bytes serves the whole word, and most words need only half of it.
         let mut positions = [0; 64];
-        simd.one_positions(word, 0, &mut positions);
-        for half in 0..1 + usize::from(word.count_ones() > 32) {
+        let len = simd.one_positions(word, 0, &mut positions);
+        for half in 0..1 + usize::from(len > 32) {
             let slots = &mut slots[32 * half..][..32];
             S::Wide::widen(simd, &positions[32 * half..]).add(base).store(slots);
             S::Wide::widen(simd, &positions[32 * half + 16..]).add(base).store(&mut slots[16..]);
         }
-        return;
+        return len;
     }
-    for part in 0..64 / lanes {
-        let mask = (word >> (part * lanes)) as u32 & ((1 << lanes) - 1);
-        S::Wide::positions(simd, mask).add(base).store(&mut slots[len..]);
-        len += mask.count_ones() as usize;
-        base = base.add(S::Wide::splat(simd, lanes as u32));
+    let mut len = 0;
+    for &byte in word {
+        S::Wide::positions(simd, byte.into()).add(base).store(&mut slots[len..]);
+        len += simd.ones_in(byte);
+        base = base.add(S::Wide::splat(simd, 8));
     }
+    len
+}
+
+/// The numbers from 0 up, one to a lane.
+#[inline(always)]
+pub(super) fn lane_numbers<V: Lanes>(cpu: V::Cpu) -> V {
+    V::load(cpu, &std::array::from_fn::<_, MAX_LANES, _>(|lane| lane as u32))
 }
 
 /// Whether `docs` rise strictly, from `first` or above.

@@ -72,6 +72,11 @@ impl<B: AsRef<[u8]>> DocCursor for Cursor<B> {
     fn dense_until(&self) -> Option<DocId> {
         self.walk.dense_until()
     }
+
+    #[inline]
+    fn runs(&self) -> (&[DocId], &[DocId]) {
+        self.walk.runs()
+    }
 }
 
 impl<B> fmt::Debug for Cursor<B> {

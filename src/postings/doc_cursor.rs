@@ -118,6 +118,15 @@ pub trait DocCursor {
     fn dense_until(&self) -> Option<DocId> {
         None
     }
+
+    /// If the docs ahead are at hand as runs of consecutive ids: each run's first id, and the id
+    /// past its last. Otherwise two empty slices.
+    ///
+    /// The first run holds the current doc, and may start before it. The runs rise, and hold every
+    /// doc up to the last end; [`seek`](Self::seek) to that end to get more.
+    fn runs(&self) -> (&[DocId], &[DocId]) {
+        (&[], &[])
+    }
 }
 
 /// One step of a `retain`: copies `docs[index]` to `docs[kept]`, and returns 1 if it is to stay.
@@ -183,6 +192,10 @@ macro_rules! forward_doc_cursor {
         #[inline]
         fn dense_until(&$self) -> Option<$crate::DocId> {
             $inner.dense_until()
+        }
+        #[inline]
+        fn runs(&$self) -> (&[$crate::DocId], &[$crate::DocId]) {
+            $inner.runs()
         }
     };
 }

@@ -5,6 +5,7 @@ use super::buffer::DocBuffer;
 use super::elias_fano::EliasFano;
 use super::frame::{BITMAP, Frame, MAX_VARINTS};
 use super::list::PostingList;
+use super::runs::RunBlock;
 use super::{DocId, bitmap};
 
 /// How a block of docs is stored.
@@ -21,6 +22,8 @@ pub enum BlockKind {
     Bitmap,
     /// A varint for each gap: the whole of a list of up to three docs.
     Varint,
+    /// The gap before each run of consecutive ids, and its length. It holds any number of docs.
+    Runs,
 }
 
 /// A description of one block of docs.
@@ -33,7 +36,7 @@ pub struct BlockInfo {
     pub last_doc: DocId,
     /// How they are stored.
     pub kind: BlockKind,
-    /// The packed bits of each doc; 0 for bitmaps and varints.
+    /// The packed bits of each doc, or of each gap between runs; 0 for bitmaps and varints.
     pub width: u32,
     /// The gaps that overflow that width.
     pub exceptions: usize,
@@ -47,7 +50,7 @@ pub struct BlockInfo {
 pub struct StreamSizes {
     /// The length, and the sizes of the other parts.
     pub header: usize,
-    /// The skip bitmap and the offsets of the doc blocks.
+    /// The skip bitmap, and the offsets and any ranks of the doc blocks.
     pub skip: usize,
     /// The doc blocks and their headers.
     pub docs: usize,
@@ -63,8 +66,10 @@ impl<B: AsRef<[u8]>> PostingList<B> {
     /// Describes each block of docs, up to the first damaged one.
     pub fn blocks(&self) -> impl Iterator<Item = BlockInfo> {
         let (blocks, mut first, mut buffer) = (self.doc_blocks(), 0, DocBuffer::new());
+        let mut left = self.len();
         (0..blocks.layout.blocks).map_while(move |index| {
             let info = describe(blocks, index, first, &mut buffer)?;
+            left = left.checked_sub(info.len)?;
             first = info.last_doc + 1;
             Some(info)
         })
@@ -91,6 +96,18 @@ pub(super) fn describe(
     first: DocId,
     buffer: &mut DocBuffer,
 ) -> Option<BlockInfo> {
+    if blocks.has_runs(index) {
+        let runs = blocks.nth_runs(index).filter(|runs| first <= runs.successor(0))?;
+        let shape = RunBlock::parse(blocks.bytes.get(blocks.locate(index)..)?)?;
+        return Some(BlockInfo {
+            len: runs.count_from(0) as usize,
+            last_doc: runs.end() - 1,
+            kind: BlockKind::Runs,
+            width: shape.gap_width,
+            exceptions: 0,
+            bytes: 1 + shape.len(),
+        });
+    }
     blocks.decode_nth(index, buffer).filter(|()| first <= buffer.doc())?;
     let (len, last_doc, docs) = (buffer.len(), buffer.last(), blocks.layout.docs);
     let info = |kind, width, exceptions, bytes| BlockInfo {
@@ -108,7 +125,7 @@ pub(super) fn describe(
     if header == BITMAP {
         return Some(info(BlockKind::Bitmap, 0, 0, 1 + bitmap::byte_len(first, last_doc)));
     }
-    let start = if blocks.layout.blocks == 1 { docs.start + 1 } else { blocks.locate(index) };
+    let start = if blocks.layout.is_short() { docs.start + 1 } else { blocks.locate(index) };
     let body = blocks.bytes.get(start..)?;
     if let Some(shape) = EliasFano::parse(header, first, last_doc, len) {
         return shape

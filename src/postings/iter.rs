@@ -15,25 +15,28 @@ use super::{BLOCK_LEN, DocId};
 pub struct Docs<'a> {
     blocks: Blocks<'a>,
     ranks: Range<usize>,
-    /// The block last read at the front, and at the back.
-    ends: [(Option<usize>, DocBuffer); 2],
+    /// The docs last read at the front and at the back, and their ranks.
+    ends: [(Range<usize>, DocBuffer); 2],
 }
 
 impl<'a> Docs<'a> {
     pub(super) fn new(blocks: Blocks<'a>) -> Self {
-        let ends = [(None, DocBuffer::new()), (None, DocBuffer::new())];
+        let ends = [(0..0, DocBuffer::new()), (0..0, DocBuffer::new())];
         Self { blocks, ranks: 0..blocks.layout.len, ends }
     }
 
     #[inline]
     fn doc_at(&mut self, end: usize, rank: Option<usize>) -> Option<DocId> {
-        let (block, index) = (rank? / BLOCK_LEN, rank? % BLOCK_LEN);
-        let (held, buffer) = &mut self.ends[end];
-        if held.replace(block) != Some(block) && self.blocks.decode_nth(block, buffer).is_none() {
-            self.ranks = 0..0;
-            return None;
+        let (rank, (held, buffer)) = (rank?, &mut self.ends[end]);
+        if !held.contains(&rank) {
+            let first = self.blocks.decode_around_rank(rank, buffer);
+            *held = first.map_or(0..0, |first| first..first.saturating_add(buffer.len()));
+            if !held.contains(&rank) {
+                self.ranks = 0..0;
+                return None;
+            }
         }
-        Some(buffer.block()[index])
+        Some(buffer.block()[(rank - held.start) % BLOCK_LEN])
     }
 }
 

@@ -8,6 +8,8 @@ use crate::fixed_vec::FixedVec;
 
 /// The two record bits of a list in a later format, whose number is the next byte.
 const LATER_FORMAT: u8 = 3;
+/// The latest format, which adds blocks of runs to lists of doc ids only.
+pub(super) const RUNS_FORMAT: u8 = 2;
 /// A length from here on is continued by a varint.
 const LONG: usize = 63;
 /// The corners that bound each block's scores, in a list of several blocks.
@@ -58,6 +60,13 @@ pub(super) fn write_tag(record: Record, len: usize, out: &mut Vec<u8>) {
     if len >= LONG {
         varint::write((len - LONG) as u64, out);
     }
+}
+
+/// Writes the start of a list in format 2, which its [`Sizes`] follow.
+pub(super) fn write_runs_tag(len: usize, blocks: usize, out: &mut Vec<u8>) {
+    out.extend([LATER_FORMAT, RUNS_FORMAT]);
+    varint::write(len as u64, out);
+    varint::write(blocks as u64, out);
 }
 
 /// The bits that `value` needs. Offsets into a stream are as wide as its length.
@@ -126,9 +135,12 @@ pub(super) struct Layout {
     pub len: usize,
     pub blocks: usize,
     pub record: Record,
-    /// Has no ones in a list of one block.
+    /// Has no ones in a [short](Self::is_short) list.
     pub skip: SparseShape,
     pub skip_start: usize,
+    /// Whether it is in format 2, which alone has blocks of runs and [ranks](Self::ranks).
+    pub has_runs: bool,
+    ranks_start: usize,
     pub headers_start: usize,
     pub docs: Stream,
     pub freqs: Stream,
@@ -147,7 +159,7 @@ impl Layout {
             0 => Record::Docs,
             1 => Record::Freqs,
             2 => Record::Positions,
-            _ => return Err(later_format(bytes)),
+            _ => return Self::parse_later(bytes),
         };
         let (mut len, mut at) = (usize::from(tag >> 2), 1);
         if len == LONG {
@@ -165,6 +177,23 @@ impl Layout {
             let sizes = Sizes::read(stored, bytes, &mut at).ok_or_else(bad_header)?;
             layout.place_blocks(&sizes, bytes, at)?;
         }
+        Ok(layout)
+    }
+
+    #[inline(never)]
+    fn parse_later(bytes: &[u8]) -> Result<Self> {
+        let Some([LATER_FORMAT, RUNS_FORMAT]) = bytes.first_chunk() else {
+            return Err(unknown_format(bytes));
+        };
+        let mut at = 2;
+        let mut count = || varint::read::<u32>(bytes, &mut at).map(|count| count as usize);
+        let (len, blocks) = count()
+            .zip(count())
+            .filter(|&(len, blocks)| len > BLOCK_LEN && (1..=len).contains(&blocks))
+            .ok_or_else(bad_header)?;
+        let sizes = Sizes::read(Record::Docs, bytes, &mut at).ok_or_else(bad_header)?;
+        let mut layout = Self { len, blocks, has_runs: true, ..Self::default() };
+        layout.place_blocks(&sizes, bytes, at)?;
         Ok(layout)
     }
 
@@ -198,6 +227,9 @@ impl Layout {
         let mut space = Space { end: start as u64 };
         self.skip_start = space.take(self.skip.byte_len());
         let offsets = space.table(blocks, width_of(sizes.docs));
+        if self.has_runs {
+            self.ranks_start = space.table(blocks, width_of(self.len as u64)).start;
+        }
         self.headers_start = space.take(blocks);
         self.docs = space.stream(offsets, sizes.docs);
 
@@ -218,10 +250,26 @@ impl Layout {
         Ok(())
     }
 
-    /// The number of docs in a block.
+    /// In format 2, the number of docs before each block.
+    #[inline(always)]
+    pub(super) fn ranks(&self) -> Option<Table> {
+        self.has_runs.then(|| Table { start: self.ranks_start, width: width_of(self.len as u64) })
+    }
+
+    /// Whether the list is one frame at most, with no skip index.
+    #[inline(always)]
+    pub(super) fn is_short(&self) -> bool {
+        self.len <= BLOCK_LEN
+    }
+
+    /// The number of docs in a block, unless it is one of runs.
     #[inline(always)]
     pub(super) fn block_len(&self, block: usize) -> usize {
-        self.len.saturating_sub(block * BLOCK_LEN).min(BLOCK_LEN)
+        match self.blocks.saturating_sub(block) {
+            0 => 0,
+            1 => self.len.wrapping_sub(1) % BLOCK_LEN + 1,
+            _ => BLOCK_LEN,
+        }
     }
 
     /// How many leading bytes a reader of `record` needs.
@@ -270,10 +318,11 @@ fn too_short(needed: u64, bytes: &[u8]) -> Error {
 }
 
 #[cold]
-fn later_format(bytes: &[u8]) -> Error {
+fn unknown_format(bytes: &[u8]) -> Error {
     match bytes.get(1) {
-        Some(&format @ 2..) => {
-            Error::NewerFormat { what: "the posting list", found: format.into(), supported: 1 }
+        Some(&format) if format > RUNS_FORMAT => {
+            let (found, supported) = (format.into(), RUNS_FORMAT.into());
+            Error::NewerFormat { what: "the posting list", found, supported }
         }
         _ => bad_header(),
     }

@@ -7,7 +7,7 @@ use super::buffer::DocBuffer;
 use super::cursor::Cursor;
 use super::doc_cursor::DocCursor;
 use super::iter::Docs;
-use super::layout::Layout;
+use super::layout::{Layout, RUNS_FORMAT};
 use super::maxima::BlockMax;
 use super::term_cursor::TermCursor;
 use super::walk::Bitmaps;
@@ -83,6 +83,11 @@ impl<B: AsRef<[u8]>> PostingList<B> {
         self.layout.record
     }
 
+    /// The earliest format that holds these bytes: 2 if they have blocks of runs, or else 1.
+    pub fn format_version(&self) -> u32 {
+        if self.layout.has_runs { RUNS_FORMAT.into() } else { 1 }
+    }
+
     /// The bytes it was opened from.
     pub fn as_bytes(&self) -> &[u8] {
         self.bytes.as_ref()
@@ -95,24 +100,19 @@ impl<B: AsRef<[u8]>> PostingList<B> {
 
     /// Whether it has this doc. Decodes one block.
     pub fn contains(&self, doc: DocId) -> bool {
-        let mut buffer = DocBuffer::new();
-        self.decode_around(doc, &mut buffer).is_some() && buffer.rest().binary_search(&doc).is_ok()
+        self.search(doc).is_some_and(|(is_there, _)| is_there)
     }
 
     /// The number of docs below `doc`. Decodes one block.
     pub fn rank(&self, doc: DocId) -> usize {
-        let mut buffer = DocBuffer::new();
-        match self.decode_around(doc, &mut buffer) {
-            Some(block) => block * BLOCK_LEN + buffer.rest().partition_point(|&other| other < doc),
-            None => self.len(),
-        }
+        self.search(doc).map_or(self.len(), |(_, rank)| rank)
     }
 
     /// The doc that has `rank` docs below it. Decodes one block.
     pub fn select(&self, rank: usize) -> Option<DocId> {
         let mut buffer = DocBuffer::new();
-        self.doc_blocks().decode_nth(rank / BLOCK_LEN, &mut buffer)?;
-        buffer.rest().get(rank % BLOCK_LEN).copied()
+        let first = self.doc_blocks().decode_around_rank(rank, &mut buffer)?;
+        buffer.rest().get(rank.checked_sub(first)?).copied().filter(|_| rank < self.len())
     }
 
     /// The highest doc. Decodes one block.
@@ -120,9 +120,12 @@ impl<B: AsRef<[u8]>> PostingList<B> {
         self.select(self.len().checked_sub(1)?)
     }
 
-    /// Appends every doc to `out`.
+    /// Appends every doc to `out`. A few bytes can hold a run of any length, so look at
+    /// [`len`](Self::len) first if they come from a stranger.
     pub fn decode_into(&self, out: &mut Vec<DocId>) {
-        out.reserve(self.len().saturating_add(appender::SLACK));
+        // Room for more than this is made only once the blocks bear the header out.
+        let likely = self.layout.blocks.saturating_mul(BLOCK_LEN);
+        out.reserve(self.len().min(likely).saturating_add(appender::SLACK));
         self.cursor().append_to(out);
     }
 
@@ -173,10 +176,21 @@ impl<B: AsRef<[u8]>> PostingList<B> {
         Blocks { layout: &self.layout, bytes: self.as_bytes() }
     }
 
-    /// Decodes the block in which `doc` belongs, and returns its index.
-    fn decode_around(&self, doc: DocId, buffer: &mut DocBuffer) -> Option<usize> {
-        let block = self.doc_blocks().index_of(doc)?;
-        self.doc_blocks().decode_nth(block, buffer).map(|()| block)
+    /// Whether it has `doc`, and the number of docs below it, unless no block reaches that far.
+    fn search(&self, doc: DocId) -> Option<(bool, usize)> {
+        let (blocks, mut buffer) = (self.doc_blocks(), DocBuffer::new());
+        let index = blocks.index_of(doc)?;
+        if blocks.has_runs(index) {
+            let runs = blocks.nth_runs(index).filter(|runs| doc < runs.end())?;
+            let rank = blocks.docs_before(index + 1) - runs.count_from(doc) as usize;
+            return Some((runs.successor(doc) == doc, rank));
+        }
+        blocks.decode_nth(index, &mut buffer)?;
+        let found = buffer.rest().binary_search(&doc);
+        Some((
+            found.is_ok(),
+            blocks.docs_before(index).saturating_add(found.unwrap_or_else(|index| index)),
+        ))
     }
 }
 

@@ -16,6 +16,10 @@ mod bitmap;
 
 mod elias_fano;
 
+mod runs;
+
+mod body;
+
 mod layout;
 
 mod blocks;
@@ -47,6 +51,7 @@ mod validate;
 mod writer;
 
 pub(crate) use appender::Appender;
+pub use body::Favor;
 pub(crate) use buffer::{DocBuffer, spread_word};
 pub use cursor::Cursor;
 pub use doc_cursor::{DocCursor, Keep};
@@ -56,8 +61,9 @@ pub use iter::Docs;
 pub use list::PostingList;
 pub use maxima::BlockMax;
 pub use record::Record;
+pub(crate) use runs::{MAX_RUNS, Runs};
 pub use term_cursor::TermCursor;
-pub use writer::{Favor, PostingWriter};
+pub use writer::PostingWriter;
 
 /// A document's number. Legal ids are `0..TERMINATED`.
 pub type DocId = u32;

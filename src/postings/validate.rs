@@ -38,11 +38,11 @@ fn fault(stream: &str, block: usize) -> Error {
 
 fn check_docs(list: Blocks<'_>) -> Result<()> {
     let layout = list.layout;
-    let (mut buffer, mut lasts) = (DocBuffer::new(), Vec::new());
+    let (mut buffer, mut lasts, mut docs) = (DocBuffer::new(), Vec::new(), 0);
     let (mut first, mut end, mut follows_bitmap) = (0, layout.docs.start, false);
     for block in 0..layout.blocks {
         let info = describe(list, block, first, &mut buffer).ok_or_else(|| fault("docs", block))?;
-        if layout.blocks == 1 {
+        if layout.is_short() {
             return Ok(());
         }
         let is_bitmap = info.kind == BlockKind::Bitmap;
@@ -50,11 +50,15 @@ fn check_docs(list: Blocks<'_>) -> Result<()> {
         if list.locate(block) != start {
             return Err(fault("doc offsets", block));
         }
+        if list.docs_before(block) != docs || list.docs_in(block, block) != info.len {
+            return Err(fault("doc ranks", block));
+        }
+        docs += info.len;
         (first, end, follows_bitmap) = (info.last_doc + 1, start + info.bytes - 1, is_bitmap);
         lasts.push(info.last_doc);
     }
     check_end("docs", end, layout.docs)?;
-    if layout.blocks > 1 && !skip_is_built_from(list, &lasts) {
+    if !layout.is_short() && !skip_is_built_from(list, &lasts) {
         return Err(damaged("its skip bitmap disagrees with its blocks"));
     }
     Ok(())

@@ -208,7 +208,12 @@ impl<O: Operator> DocCursor for Batched<O> {
     }
 
     fn dense_until(&self) -> Option<DocId> {
-        self.window.pending_end()
+        self.window.words_end()
+    }
+
+    #[inline]
+    fn runs(&self) -> (&[DocId], &[DocId]) {
+        self.window.runs_after(self.doc())
     }
 }
 

@@ -3,7 +3,7 @@
 use std::slice;
 
 use super::batched::{Batched, Operator, batched_cursor};
-use super::filter::{LEAPS, filter_batch};
+use super::filter::{LEAPS, count_filtered, filter_batch};
 use super::union::Union;
 use super::window::Window;
 use crate::postings::{BLOCK_LEN, DocCursor, DocId, Keep, TERMINATED};
@@ -84,5 +84,10 @@ impl<A: DocCursor, B: DocCursor> Operator for AndNot<A, B> {
     fn retain(&mut self, docs: &mut [DocId]) -> usize {
         let len = self.include.retain(docs, Keep::Present);
         self.exclude.retain(&mut docs[..len], Keep::Absent)
+    }
+
+    fn count_from(&mut self, from: DocId) -> Option<u32> {
+        self.include.seek(from);
+        Some(count_filtered(&mut self.include, &mut self.exclude, Keep::Absent))
     }
 }

@@ -1,14 +1,14 @@
 //! AND.
 
 use super::batched::{Batched, Operator, batched_cursor};
-use super::filter::{LEAPS, filter_batch, retain_in_all};
+use super::filter::{LEAPS, count_filtered, filter_batch, retain_in_all};
 use super::window::Window;
 use crate::postings::{BLOCK_LEN, DocCursor, DocId, Keep};
 
 /// The docs that every one of its cursors has.
 ///
 /// The shortest cursor leads. Its blocks are filtered by the others, and where it is a bitmap they
-/// meet a word at a time.
+/// meet a word at a time. Runs of consecutive ids meet as runs.
 ///
 /// ```
 /// use postpack::{DocCursor, Intersection, PostingList, PostingWriter, Union};
@@ -78,5 +78,11 @@ impl<C: DocCursor> Operator for And<C> {
 
     fn retain(&mut self, docs: &mut [DocId]) -> usize {
         retain_in_all(&mut self.0, docs, Keep::Present)
+    }
+
+    fn count_from(&mut self, from: DocId) -> Option<u32> {
+        let [lead, other] = &mut self.0[..] else { return None };
+        lead.seek(from);
+        Some(count_filtered(lead, other, Keep::Present))
     }
 }

@@ -8,6 +8,7 @@ mod filter;
 mod intersection;
 mod ones;
 mod phrase;
+mod runs;
 mod union;
 mod window;
 

@@ -1,16 +1,16 @@
 //! OR.
 
 use std::cmp::Reverse;
-use std::slice;
 
 use super::batched::{Batched, Operator, batched_cursor};
-use super::filter::{filter_batch, retain_in_all};
+use super::filter::{count_filtered, retain_in_all};
+use super::runs::long_run;
 use super::window::Window;
 use crate::postings::{BLOCK_LEN, DocCursor, DocId, Keep, TERMINATED};
 
 /// The docs that any of its cursors has.
 ///
-/// Docs are gathered as bits, 16,384 ids at a time. [`count`](DocCursor::count) does not walk the
+/// Docs are gathered as bits, 16,384 ids at a time, and a long run is taken whole. [`count`](DocCursor::count) does not walk the
 /// longest list: it adds to that list's length the docs that only the others have.
 ///
 /// ```
@@ -59,7 +59,13 @@ impl<C: DocCursor> Operator for Or<C> {
         docs: &mut [DocId; BLOCK_LEN],
         window: &mut Window,
     ) -> Option<usize> {
-        match (seek_all(&mut self.0, from), &mut self.0[..]) {
+        let first = seek_all(&mut self.0, from);
+        if let Some(end) = self.0.iter().filter_map(|cursor| long_run(cursor, first)).max() {
+            window.open_runs().hold(first, end);
+            seek_all(&mut self.0, end);
+            return Some(0);
+        }
+        match (first, &mut self.0[..]) {
             (TERMINATED, _) => None,
             (_, [only]) => Some(only.read_block(docs)),
             (first, cursors) => {
@@ -83,23 +89,12 @@ impl<C: DocCursor> Operator for Or<C> {
         let (longest, others) = self.0.split_first_mut()?;
         let count = longest.remaining()?;
         let only_others = match others {
-            [other] => count_missing(other, longest),
+            [other] => count_filtered(other, longest, Keep::Absent),
             _ => {
                 let others = others.iter_mut().map(|other| other as &mut dyn DocCursor);
-                count_missing(&mut Batched::new(Or(others.collect())), longest)
+                count_filtered(&mut Batched::new(Or(others.collect())), longest, Keep::Absent)
             }
         };
         Some(count.saturating_add(only_others))
     }
-}
-
-/// Counts the docs of `cursor` that `other` lacks.
-fn count_missing(cursor: &mut impl DocCursor, other: &mut impl DocCursor) -> u32 {
-    let (mut docs, mut window, mut count) = ([0; BLOCK_LEN], Window::new(), 0u32);
-    while let Some(len) =
-        filter_batch(cursor, slice::from_mut(other), Keep::Absent, &mut docs, &mut window)
-    {
-        count = count.saturating_add(len as u32 + window.take_count());
-    }
-    count
 }

@@ -1,6 +1,6 @@
-//! A stretch of results, as one bit per id.
+//! The results in a range of ids: as one bit per id, or as runs.
 
-use crate::postings::{Appender, BLOCK_LEN, DocBuffer, DocId, spread_word, window_end};
+use crate::postings::{Appender, BLOCK_LEN, DocBuffer, DocId, Runs, spread_word, window_end};
 use crate::simd::{Simd, dispatch};
 
 /// The most words in a window: 16,384 ids in 2 KiB, which leaves the first-level cache to spare.
@@ -12,6 +12,9 @@ const FEW_ONES: usize = 4;
 #[repr(C, align(64))]
 pub(super) struct Window {
     words: [u64; WINDOW_WORDS],
+    /// Their docs from `runs_from` on are still to be taken. If any are, no word is.
+    runs: Runs,
+    runs_from: DocId,
     /// The id of the first bit.
     start: DocId,
     /// The words from `next` to `len` are still to be taken.
@@ -22,7 +25,14 @@ pub(super) struct Window {
 impl Window {
     #[inline(always)]
     pub(super) fn new() -> Self {
-        Self { words: [0; WINDOW_WORDS], start: 0, next: 0, len: 0 }
+        Self {
+            words: [0; WINDOW_WORDS],
+            runs: Runs::new(),
+            runs_from: 0,
+            start: 0,
+            next: 0,
+            len: 0,
+        }
     }
 
     /// Starts afresh, with cleared words from the one that holds `first`. Returns the id of their
@@ -48,14 +58,38 @@ impl Window {
         (self.start, words, spare)
     }
 
-    /// The id past its last, unless all its words are taken.
+    /// Starts afresh, with runs that the caller is to write and seal.
+    pub(super) fn open_runs(&mut self) -> &mut Runs {
+        (self.next, self.runs_from) = (self.len, 0);
+        &mut self.runs
+    }
+
+    /// The runs that end after `doc`, whether they have been taken or not.
+    #[inline]
+    pub(super) fn runs_after(&self, doc: DocId) -> (&[DocId], &[DocId]) {
+        self.runs.after(doc)
+    }
+
+    #[inline]
+    fn has_runs(&self) -> bool {
+        self.runs_from < self.runs.end()
+    }
+
+    /// The id past its last word, unless all its words are taken.
+    #[inline]
+    pub(super) fn words_end(&self) -> Option<DocId> {
+        (self.next < self.len).then(|| window_end(self.start, &self.words[..self.len]))
+    }
+
+    /// The id past its last, unless all its words and runs are taken.
     #[inline]
     pub(super) fn pending_end(&self) -> Option<DocId> {
-        (self.next < self.len).then(|| window_end(self.start, &self.words[..self.len]))
+        if self.has_runs() { Some(self.runs.end()) } else { self.words_end() }
     }
 
     /// Drops the docs before `target`.
     pub(super) fn skip_to(&mut self, target: DocId) {
+        self.runs_from = self.runs_from.max(target);
         let Some(bit) = target.checked_sub(self.start) else { return };
         self.next = self.next.max(bit as usize / 64).min(self.len);
         if let Some(word) = self.words.get_mut(bit as usize / 64) {
@@ -65,6 +99,10 @@ impl Window {
 
     /// Takes all its docs, and counts them.
     pub(super) fn take_count(&mut self) -> u32 {
+        if self.has_runs() {
+            let from = std::mem::replace(&mut self.runs_from, self.runs.end());
+            return dispatch!(|_simd| self.runs.count_from(from));
+        }
         let words = &self.words[self.next..self.len];
         self.next = self.len;
         if words.is_empty() {
@@ -79,8 +117,12 @@ impl Window {
         })
     }
 
-    /// Takes the words that fall in another window, which starts no later than they do.
+    /// Takes the docs that fall in another window, which starts no later than they do.
     pub(super) fn take_bits(&mut self, start: DocId, words: &mut [u64]) {
+        if self.has_runs() {
+            self.runs.fill_bits(self.runs_from, start, words);
+            self.runs_from = self.runs_from.max(window_end(start, words));
+        }
         let offset = (self.start as usize / 64 + self.next).saturating_sub(start as usize / 64);
         for (word, bits) in words.iter_mut().skip(offset).zip(&self.words[self.next..self.len]) {
             *word |= bits;
@@ -90,7 +132,7 @@ impl Window {
 
     /// Takes as many docs as fit into the slots of `buffer`, and counts them.
     pub(super) fn take_docs(&mut self, buffer: &mut DocBuffer) -> usize {
-        if self.next == self.len {
+        if self.pending_end().is_none() {
             return 0;
         }
         dispatch!(move |simd| self.spread(simd, buffer.slots()))
@@ -98,10 +140,10 @@ impl Window {
 
     /// Takes all its docs.
     pub(super) fn append_to(&mut self, out: &mut Appender<'_>) {
-        if self.next == self.len {
+        if self.pending_end().is_none() {
             return;
         }
-        dispatch!(|simd| while self.next < self.len {
+        dispatch!(|simd| while self.pending_end().is_some() {
             let len = self.spread(simd, out.room(8 * BLOCK_LEN + 64));
             out.keep(len);
         });
@@ -111,6 +153,10 @@ impl Window {
     #[inline(always)]
     fn spread<S: Simd>(&mut self, simd: S, slots: &mut [DocId]) -> usize {
         let (most, mut len) = (slots.len() - 64, 0);
+        if self.has_runs() {
+            len = self.runs.decode(simd, self.runs_from, most, slots).min(most);
+            self.runs_from = slots[len - 1] + 1;
+        }
         while self.next < self.len {
             let group_start = self.next;
             let group = &self.words[group_start..self.len.min(group_start + 64)];

@@ -3,7 +3,7 @@
 
 use std::arch::x86_64::*;
 
-use super::lanes::{Lanes, Simd, UNPACK_REACH, Wide};
+use super::lanes::{GROUP_LEN, Lanes, Simd, UNPACK_REACH, Wide};
 use super::sse::{HasSse, Xmm};
 use super::tables::{HALF_PLANS, POSITIONS, RANKS};
 use super::token::{intrinsic, token};
@@ -24,10 +24,16 @@ impl Simd for Avx2 {
     type Four = Xmm<Self>;
     type Eight = Ymm<Self>;
     type Wide = Ymm<Self>;
+    type Shorts = super::shorts::x86::Ymm<Self>;
 
     #[inline(always)]
     fn enter<R>(self, kernel: impl FnOnce() -> R) -> R {
         self.run(kernel)
+    }
+
+    #[inline(always)]
+    fn ones_in(self, byte: u8) -> usize {
+        byte.count_ones() as usize
     }
 }
 
@@ -123,6 +129,24 @@ impl<C: HasAvx2> Lanes for Ymm<C> {
         let straddle = intrinsic!(_mm256_permute2x128_si256::<0x21>(previous.0, self.0));
         Self(intrinsic!(_mm256_alignr_epi8::<12>(self.0, straddle)), self.1)
     }
+
+    #[inline(always)]
+    fn running_sum(self, total: &mut Self) -> Self {
+        // SAFETY: any 32 bytes are a vector.
+        static LAST_OF_HALF: __m256i = unsafe { std::mem::transmute([0x0F0E_0D0C_u32; 8]) };
+        let pairs = self.add(Self(intrinsic!(_mm256_slli_si256::<4>(self.0)), self.1));
+        let halves = pairs.add(Self(intrinsic!(_mm256_slli_si256::<8>(pairs.0)), self.1));
+        // Were the compiler to see this shuffle, it would merge it with the swap below into two
+        // permutations, each of which is slower than both on AMD CPUs.
+        // SAFETY: it reads a static of its own type.
+        let last = unsafe { (&raw const LAST_OF_HALF).read_volatile() };
+        let own = Self(intrinsic!(_mm256_shuffle_epi8(halves.0, last)), self.1);
+        let other = Self(intrinsic!(_mm256_permute2x128_si256::<1>(own.0, own.0)), self.1);
+        let earlier = other.and(Self::load(self.1, &[0, 0, 0, 0, !0, !0, !0, !0]));
+        let sums = halves.add(earlier).add(*total);
+        *total = total.add(own.add(other));
+        sums
+    }
 }
 
 /// The constants of one width.
@@ -200,6 +224,43 @@ impl<C: HasAvx2> Wide for Ymm<C> {
             equal = equal.or(Self(intrinsic!(_mm256_cmpeq_epi32(self.0, value.0)), self.1));
         }
         intrinsic!(_mm256_movemask_ps(_mm256_castsi256_ps(equal.0))) as u32
+    }
+
+    #[inline(always)]
+    fn above(self, other: Self) -> Self {
+        let sign = Self::splat(self.1, 1 << 31);
+        Self(intrinsic!(_mm256_cmpgt_epi32(self.add(sign).0, other.add(sign).0)), self.1)
+    }
+
+    #[inline(always)]
+    fn in_groups(self, groups: Self, values: &[[u32; GROUP_LEN]; 8]) -> u32 {
+        let (mut wanted, mut starts, mut equal) = ([0; 8], [0; 8], [self.0; 8]);
+        self.store(&mut wanted);
+        groups.and(Self::splat(self.1, 7)).shl(GROUP_LEN.ilog2()).store(&mut starts);
+        // Loads from memory are cheaper than the extractions that the compiler would make of them.
+        let (wanted, starts) = std::hint::black_box((&wanted, &starts));
+        for lane in 0..8 {
+            let group = &values.as_flattened()[starts[lane] as usize & (7 * GROUP_LEN)..];
+            let (low, high) = (Self::load(self.1, group).0, Self::load(self.1, &group[8..]).0);
+            let wanted = Self::splat(self.1, wanted[lane]).0;
+            equal[lane] = intrinsic!(_mm256_or_si256(
+                _mm256_cmpeq_epi32(low, wanted),
+                _mm256_cmpeq_epi32(high, wanted)
+            ));
+        }
+        // Packing saturates, so what is not zero stays so. Three rounds leave 16 bits for each
+        // lane in each half.
+        for pairs in [4, 2, 1] {
+            for pair in 0..pairs {
+                equal[pair] = intrinsic!(_mm256_packs_epi32(equal[2 * pair], equal[2 * pair + 1]));
+            }
+        }
+        let halves = intrinsic!(_mm_or_si128(
+            _mm256_castsi256_si128(equal[0]),
+            _mm256_extracti128_si256::<1>(equal[0])
+        ));
+        let missing = intrinsic!(_mm_cmpeq_epi16(halves, _mm_setzero_si128()));
+        !intrinsic!(_mm_movemask_epi8(_mm_packs_epi16(missing, missing))) as u32 & 0xFF
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@
 use std::arch::x86_64::*;
 
 use super::avx2::{HasAvx2, Ymm};
-use super::lanes::{Lanes, Simd, UNPACK_REACH, Wide};
+use super::lanes::{GROUP_LEN, Lanes, Simd, UNPACK_REACH, Wide};
 use super::sse::{HasSse, Xmm};
 use super::tables::FULL_PLANS;
 use super::token::{intrinsic, token};
@@ -25,10 +25,16 @@ impl Simd for Avx512 {
     type Four = Xmm<Self>;
     type Eight = Ymm<Self>;
     type Wide = Zmm;
+    type Shorts = super::shorts::x86::Ymm<Self>;
 
     #[inline(always)]
     fn enter<R>(self, kernel: impl FnOnce() -> R) -> R {
         self.run(kernel)
+    }
+
+    #[inline(always)]
+    fn ones_in(self, byte: u8) -> usize {
+        byte.count_ones() as usize
     }
 
     /// Every CPU with these features has a fast `pdep`.
@@ -38,9 +44,11 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    fn one_positions(self, word: u64, first: u8, out: &mut [u8; 64]) {
+    fn one_positions(self, word: &[u8; 8], first: u8, out: &mut [u8; 64]) -> usize {
+        let word = u64::from_le_bytes(*word);
         let all = Zmm::load_le(self, &std::array::from_fn::<_, 64, _>(|bit| first + bit as u8)).0;
         Zmm(intrinsic!(_mm512_mask_compress_epi8(all, word, all)), self).store_le(out);
+        word.count_ones() as usize
     }
 }
 
@@ -207,6 +215,23 @@ impl Wide for Zmm {
             least[index % 2] = intrinsic!(_mm512_min_epu32(least[index % 2], difference.0));
         }
         Self(intrinsic!(_mm512_min_epu32(least[0], least[1])), self.1).equal(Self::splat(self.1, 0))
+    }
+
+    #[inline(always)]
+    fn above(self, other: Self) -> Self {
+        Self(intrinsic!(_mm512_movm_epi32(_mm512_cmpgt_epu32_mask(self.0, other.0))), self.1)
+    }
+
+    #[inline(always)]
+    fn in_groups(self, groups: Self, values: &[[u32; GROUP_LEN]; 8]) -> u32 {
+        let (mut wanted, mut numbers, mut found) = ([0; 16], [0; 16], 0);
+        self.store(&mut wanted);
+        groups.store(&mut numbers);
+        for lane in (0..16).rev() {
+            let group = Self::load(self.1, &values[numbers[lane] as usize % 8]);
+            found = 2 * found + u32::from(group.equal(Self::splat(self.1, wanted[lane])) != 0);
+        }
+        found
     }
 
     #[inline(always)]

@@ -1,5 +1,6 @@
 //! What a back end provides.
 
+use super::shorts::Shorts;
 use super::word;
 
 /// The most lanes any vector has.
@@ -8,6 +9,8 @@ pub(crate) const MAX_LANES: usize = 16;
 pub(crate) const MAX_UNPACK_WIDTH: u32 = 25;
 /// The bytes that [`Wide::unpack`] may read, whatever the width.
 pub(crate) const UNPACK_REACH: usize = 64;
+/// The values that [`Wide::in_groups`] compares each lane with.
+pub(crate) const GROUP_LEN: usize = 16;
 
 /// An instruction set. Holding a value proves that this CPU has it.
 pub(crate) trait Simd: Copy {
@@ -17,6 +20,8 @@ pub(crate) trait Simd: Copy {
     type Eight: Lanes<Cpu = Self>;
     /// As many lanes as pay: eight or sixteen.
     type Wide: Wide<Cpu = Self>;
+    /// Lanes of 16 bits.
+    type Shorts: Shorts<Cpu = Self>;
 
     /// Calls `kernel` from a function compiled for this instruction set.
     fn enter<R>(self, kernel: impl FnOnce() -> R) -> R;
@@ -27,11 +32,17 @@ pub(crate) trait Simd: Copy {
         word::select(word, k)
     }
 
-    /// Writes `first` plus the position of each one of `word`; the bytes after them are arbitrary.
-    /// `first` is at most 192.
+    /// The number of ones in a byte.
     #[inline(always)]
-    fn one_positions(self, word: u64, first: u8, out: &mut [u8; 64]) {
-        word::one_positions(word, first, out);
+    fn ones_in(self, byte: u8) -> usize {
+        word::ones_in(byte)
+    }
+
+    /// Writes `first` plus the position of each one of a little-endian word, and counts them. The
+    /// bytes after them are arbitrary. `first` is at most 192.
+    #[inline(always)]
+    fn one_positions(self, word: &[u8; 8], first: u8, out: &mut [u8; 64]) -> usize {
+        word::one_positions(self, word, first, out)
     }
 
     /// A bit for each byte that is not zero. All are below 128.
@@ -74,6 +85,17 @@ pub(crate) trait Lanes: Copy {
     fn broadcast_last(self) -> Self;
     /// Each lane's predecessor; the first lane takes the last of `previous`.
     fn shift_in(self, previous: Self) -> Self;
+
+    /// The [`prefix_sum`](Self::prefix_sum) plus `total`, which holds one value in every lane and
+    /// then grows by the sum of all.
+    #[inline(always)]
+    fn running_sum(self, total: &mut Self) -> Self {
+        let local = self.prefix_sum();
+        let sums = local.add(*total);
+        // Taken from `local`, so that one vector waits on the last for a single addition.
+        *total = total.add(local.broadcast_last());
+        sums
+    }
 }
 
 /// The operations of the list kernels. A mask has a bit per lane, the first lane lowest; bits past
@@ -103,6 +125,24 @@ pub(crate) trait Wide: Lanes {
     fn equal(self, other: Self) -> u32;
     /// The lanes that equal one of the first `LANES` values.
     fn among(self, values: &[u32]) -> u32;
+
+    /// All ones in the lanes that are above those of `other`, and zero in the rest.
+    fn above(self, other: Self) -> Self;
+
+    /// The lanes that equal one of the [`GROUP_LEN`] values of their group. The same lane of
+    /// `groups` has the group's number, modulo 8.
+    #[inline(always)]
+    fn in_groups(self, groups: Self, values: &[[u32; GROUP_LEN]; 8]) -> u32 {
+        let (mut wanted, mut numbers, mut found) = ([0; MAX_LANES], [0; MAX_LANES], 0);
+        self.store(&mut wanted);
+        groups.store(&mut numbers);
+        for lane in (0..Self::LANES).rev() {
+            let group = &values[numbers[lane] as usize % 8];
+            let is_there = group.iter().fold(false, |any, &value| any | (value == wanted[lane]));
+            found = 2 * found + u32::from(is_there);
+        }
+        found
+    }
 
     /// The lanes whose bit, modulo `32 × LANES`, is set in the first `4 × LANES` bytes.
     #[inline(always)]

@@ -16,6 +16,7 @@ mod neon;
 #[allow(dead_code)]
 mod pair;
 mod portable;
+mod shorts;
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 mod simd128;
 #[cfg(target_arch = "x86_64")]
@@ -34,5 +35,6 @@ mod word;
 
 pub use backend::Backend;
 pub(crate) use backend::{Cpu, dispatch};
-pub(crate) use lanes::{Lanes, MAX_LANES, MAX_UNPACK_WIDTH, Simd, UNPACK_REACH, Wide};
+pub(crate) use lanes::{GROUP_LEN, Lanes, MAX_LANES, MAX_UNPACK_WIDTH, Simd, UNPACK_REACH, Wide};
+pub(crate) use shorts::{MAX_SHORT_WIDTH, MAX_SHORTS, Shorts};
 pub(crate) use word::prefetch;

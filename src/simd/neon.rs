@@ -19,6 +19,7 @@ impl Simd for Neon {
     type Four = Q;
     type Eight = Pair<Q>;
     type Wide = Pair<Q>;
+    type Shorts = super::shorts::neon::Q;
 
     #[inline(always)]
     fn enter<R>(self, kernel: impl FnOnce() -> R) -> R {
@@ -144,6 +145,27 @@ impl Quad for Q {
     #[inline(always)]
     fn equal(self, other: Self) -> u32 {
         Self(intrinsic!(vceqq_u32(self.0, other.0)), self.1).mask()
+    }
+
+    #[inline(always)]
+    fn same(self, other: Self) -> Self {
+        Self(intrinsic!(vceqq_u32(self.0, other.0)), self.1)
+    }
+
+    #[inline(always)]
+    fn above(self, other: Self) -> Self {
+        Self(intrinsic!(vcgtq_u32(self.0, other.0)), self.1)
+    }
+
+    #[inline(always)]
+    fn any_of_each([a, b, c, d]: [Self; 4]) -> u32 {
+        Self(intrinsic!(vpmaxq_u32(vpmaxq_u32(a.0, b.0), vpmaxq_u32(c.0, d.0))), a.1).mask()
+    }
+
+    #[inline(always)]
+    fn widen(cpu: Self::Cpu, bytes: [u8; 4]) -> Self {
+        let spread = Self::load(cpu, &[0x8080_8000, 0x8080_8001, 0x8080_8002, 0x8080_8003]);
+        Self::splat(cpu, u32::from_le_bytes(bytes)).swizzle(spread)
     }
 
     #[inline(always)]

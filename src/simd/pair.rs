@@ -1,6 +1,6 @@
 //! Eight lanes from two 128-bit vectors, shared by SSE, NEON and WebAssembly.
 
-use super::lanes::{Lanes, UNPACK_REACH, Wide};
+use super::lanes::{GROUP_LEN, Lanes, UNPACK_REACH, Wide};
 use super::tables::{COMPRESS_QUAD, EXPAND_QUAD, HALF_PLANS, POSITIONS};
 
 /// What a 128-bit instruction set adds to [`Lanes`] to get the whole of [`Wide`].
@@ -12,8 +12,27 @@ pub(crate) trait Quad: Lanes {
     fn at_least(self, other: Self) -> u32;
     /// A bit for each lane that equals that of `other`.
     fn equal(self, other: Self) -> u32;
+    /// All ones in the lanes that equal those of `other`, and zero in the rest.
+    fn same(self, other: Self) -> Self;
+    /// All ones in the lanes that are above those of `other`, and zero in the rest.
+    fn above(self, other: Self) -> Self;
+    /// A bit for each vector that has a lane of all ones. Their other lanes are zero.
+    fn any_of_each(vectors: [Self; 4]) -> u32;
+    /// Four bytes, one to a lane.
+    fn widen(cpu: Self::Cpu, bytes: [u8; 4]) -> Self;
     /// A bit for each byte that is above that of `other`. All are below 128.
     fn bytes_greater(self, other: Self) -> u32;
+}
+
+/// The number of ones in four bits.
+#[inline(always)]
+fn nibble_ones(nibble: usize) -> usize {
+    if cfg!(target_arch = "aarch64") {
+        // Counting there takes a trip through the vector registers.
+        ((0x4332_3221_3221_2110_u64 >> (4 * nibble)) as usize % 8).min(4)
+    } else {
+        nibble.count_ones() as usize
+    }
 }
 
 /// Lanes 0 to 3, and lanes 4 to 7.
@@ -97,6 +116,15 @@ impl<Q: Quad> Lanes for Pair<Q> {
     fn shift_in(self, previous: Self) -> Self {
         Self(self.0.shift_in(previous.1), self.1.shift_in(self.0), self.2)
     }
+
+    #[inline(always)]
+    fn running_sum(self, total: &mut Self) -> Self {
+        // Within 128 bits a broadcast is quick enough to be waited for.
+        let low = self.0.prefix_sum().add(total.1);
+        let high = self.1.prefix_sum().add(low.broadcast_last());
+        *total = Self(high, high, self.2).broadcast_last();
+        Self(low, high, self.2)
+    }
 }
 
 /// The constants of one width.
@@ -135,15 +163,14 @@ impl<Q: Quad> Wide for Pair<Q> {
 
     #[inline(always)]
     fn widen(cpu: Self::Cpu, bytes: &[u8]) -> Self {
-        let spread = Q::load(cpu, &[0x8080_8000, 0x8080_8001, 0x8080_8002, 0x8080_8003]);
-        let [low, high] = [0, 1].map(|half| u32::from_le_bytes(bytes[..8].as_chunks().0[half]));
-        Self(Q::splat(cpu, low).swizzle(spread), Q::splat(cpu, high).swizzle(spread), cpu)
+        let halves = bytes[..8].as_chunks().0;
+        Self(Q::widen(cpu, halves[0]), Q::widen(cpu, halves[1]), cpu)
     }
 
     #[inline(always)]
     fn expand(cpu: Self::Cpu, values: &[u32], mask: u32) -> Self {
         let (low, high) = (mask as usize % 16, mask as usize / 16 % 16);
-        let rest = &values[..8][low.count_ones() as usize..];
+        let rest = &values[..8][nibble_ones(low)..];
         Self(
             Q::load(cpu, values).swizzle(Q::load(cpu, &EXPAND_QUAD[low])),
             Q::load(cpu, rest).swizzle(Q::load(cpu, &EXPAND_QUAD[high])),
@@ -156,7 +183,7 @@ impl<Q: Quad> Wide for Pair<Q> {
         let (low, high) = (mask as usize % 16, mask as usize / 16 % 16);
         let mut kept = [0; 8];
         self.0.swizzle(Q::load(self.2, &COMPRESS_QUAD[low])).store(&mut kept);
-        let rest = &mut kept[low.count_ones() as usize..];
+        let rest = &mut kept[nibble_ones(low)..];
         self.1.swizzle(Q::load(self.2, &COMPRESS_QUAD[high])).store(rest);
         Self::load(self.2, &kept)
     }
@@ -178,11 +205,33 @@ impl<Q: Quad> Wide for Pair<Q> {
 
     #[inline(always)]
     fn among(self, values: &[u32]) -> u32 {
-        let mut equal = 0;
+        let zero = Self::splat(self.2, 0);
+        let mut equal = zero;
         for &value in &values[..8] {
-            equal |= self.equal(Self::splat(self.2, value));
+            let value = Q::splat(self.2, value);
+            equal = equal.or(Self(self.0.same(value), self.1.same(value), self.2));
         }
-        equal
+        !equal.equal(zero) & 0xFF
+    }
+
+    #[inline(always)]
+    fn above(self, other: Self) -> Self {
+        Self(self.0.above(other.0), self.1.above(other.1), self.2)
+    }
+
+    #[inline(always)]
+    fn in_groups(self, groups: Self, values: &[[u32; GROUP_LEN]; 8]) -> u32 {
+        let (mut wanted, mut numbers) = ([0; 8], [0; 8]);
+        self.store(&mut wanted);
+        groups.store(&mut numbers);
+        let mut equal = [[Q::splat(self.2, 0); 4]; 2];
+        for (lane, equal) in equal.as_flattened_mut().iter_mut().enumerate() {
+            let wanted = Q::splat(self.2, wanted[lane]);
+            for four in values[numbers[lane] as usize % 8].as_chunks::<4>().0 {
+                *equal = equal.or(Q::load(self.2, four).same(wanted));
+            }
+        }
+        Q::any_of_each(equal[0]) | Q::any_of_each(equal[1]) << 4
     }
 
     #[inline(always)]

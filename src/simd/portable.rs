@@ -13,6 +13,7 @@ impl Simd for Portable {
     type Four = Scalars<4>;
     type Eight = Scalars<8>;
     type Wide = Scalars<8>;
+    type Shorts = super::shorts::portable::Scalars;
 
     /// Kept out of line, like the others, so that a dispatch stays small.
     #[inline(never)]
@@ -192,6 +193,11 @@ impl Wide for Scalars<8> {
             equal = equal.or(self.zip(Self([value; 8]), |a, b| u32::from(a == b).wrapping_neg()));
         }
         equal.mask(equal, |lane, _| lane != 0)
+    }
+
+    #[inline(always)]
+    fn above(self, other: Self) -> Self {
+        self.zip(other, |a, b| u32::from(a > b).wrapping_neg())
     }
 
     #[inline(always)]

@@ -24,10 +24,16 @@ impl Simd for Simd128 {
     type Four = V128;
     type Eight = Pair<V128>;
     type Wide = Pair<V128>;
+    type Shorts = super::shorts::simd128::V128;
 
     #[inline(always)]
     fn enter<R>(self, kernel: impl FnOnce() -> R) -> R {
         self.run(kernel)
+    }
+
+    #[inline(always)]
+    fn ones_in(self, byte: u8) -> usize {
+        byte.count_ones() as usize
     }
 }
 
@@ -135,6 +141,28 @@ impl Quad for V128 {
     #[inline(always)]
     fn equal(self, other: Self) -> u32 {
         u32::from(u32x4_bitmask(u32x4_eq(self.0, other.0)))
+    }
+
+    #[inline(always)]
+    fn same(self, other: Self) -> Self {
+        Self(u32x4_eq(self.0, other.0))
+    }
+
+    #[inline(always)]
+    fn above(self, other: Self) -> Self {
+        Self(u32x4_gt(self.0, other.0))
+    }
+
+    #[inline(always)]
+    fn any_of_each([a, b, c, d]: [Self; 4]) -> u32 {
+        // Narrowing saturates, so what is not zero stays so.
+        let packed = i16x8_narrow_i32x4(i16x8_narrow_i32x4(a.0, b.0), i16x8_narrow_i32x4(c.0, d.0));
+        u32::from(u32x4_bitmask(u32x4_ne(packed, u32x4_splat(0))))
+    }
+
+    #[inline(always)]
+    fn widen(_: Self::Cpu, bytes: [u8; 4]) -> Self {
+        Self(u32x4_extend_low_u16x8(u16x8_extend_low_u8x16(u32x4_splat(u32::from_le_bytes(bytes)))))
     }
 
     #[inline(always)]

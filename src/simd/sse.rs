@@ -22,10 +22,16 @@ impl Simd for Sse {
     type Four = Xmm<Self>;
     type Eight = Pair<Xmm<Self>>;
     type Wide = Pair<Xmm<Self>>;
+    type Shorts = super::shorts::x86::Xmm<Self>;
 
     #[inline(always)]
     fn enter<R>(self, kernel: impl FnOnce() -> R) -> R {
         self.run(kernel)
+    }
+
+    #[inline(always)]
+    fn ones_in(self, byte: u8) -> usize {
+        byte.count_ones() as usize
     }
 }
 
@@ -132,6 +138,30 @@ impl<C: HasSse> Quad for Xmm<C> {
     #[inline(always)]
     fn equal(self, other: Self) -> u32 {
         intrinsic!(_mm_movemask_ps(_mm_castsi128_ps(_mm_cmpeq_epi32(self.0, other.0)))) as u32
+    }
+
+    #[inline(always)]
+    fn same(self, other: Self) -> Self {
+        Self(intrinsic!(_mm_cmpeq_epi32(self.0, other.0)), self.1)
+    }
+
+    #[inline(always)]
+    fn above(self, other: Self) -> Self {
+        let sign = Self::splat(self.1, 1 << 31);
+        Self(intrinsic!(_mm_cmpgt_epi32(self.add(sign).0, other.add(sign).0)), self.1)
+    }
+
+    #[inline(always)]
+    fn any_of_each([a, b, c, d]: [Self; 4]) -> u32 {
+        // Packing saturates, so what is not zero stays so.
+        let packed =
+            intrinsic!(_mm_packs_epi32(_mm_packs_epi32(a.0, b.0), _mm_packs_epi32(c.0, d.0)));
+        !Self(packed, a.1).equal(Self::splat(a.1, 0)) & 15
+    }
+
+    #[inline(always)]
+    fn widen(cpu: Self::Cpu, bytes: [u8; 4]) -> Self {
+        Self(intrinsic!(_mm_cvtepu8_epi32(_mm_cvtsi32_si128(i32::from_le_bytes(bytes)))), cpu)
     }
 
     #[inline(always)]

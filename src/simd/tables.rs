@@ -44,6 +44,16 @@ pub(super) static POSITIONS: [[u8; 8]; 256] = byte_tables().0;
 /// For each bit of each byte: 8 plus its rank if it is a one, else 0.
 pub(super) static RANKS: [[u8; 8]; 256] = byte_tables().1;
 
+/// For each byte, the number of its ones.
+pub(super) static ONES: [u8; 256] = {
+    let (mut ones, mut byte) = ([0; 256], 0usize);
+    while byte < 256 {
+        ones[byte] = byte.count_ones() as u8;
+        byte += 1;
+    }
+    ones
+};
+
 const fn byte_tables() -> ([[u8; 8]; 256], [[u8; 8]; 256]) {
     let (mut positions, mut ranks) = ([[0; 8]; 256], [[0; 8]; 256]);
     let mut entry: usize = 0;

@@ -29,6 +29,9 @@ fn check_lanes<V: Lanes>(cpu: V::Cpu, rng: &mut StdRng) {
     assert_eq!(lanes_of(x.shr(bits)), each(&|i| a[i] >> bits));
     let sum_through = |i: usize| a[..=i].iter().copied().fold(0, u32::wrapping_add);
     assert_eq!(lanes_of(x.prefix_sum()), each(&sum_through));
+    let mut total = V::splat(cpu, b[0]);
+    assert_eq!(lanes_of(x.running_sum(&mut total)), each(&|i| sum_through(i).wrapping_add(b[0])));
+    assert_eq!(lanes_of(total), each(&|_| sum_through(V::LANES - 1).wrapping_add(b[0])));
     assert_eq!(lanes_of(x.broadcast_last()), each(&|_| a[V::LANES - 1]));
     assert_eq!(lanes_of(x.shift_in(y)), [&b[V::LANES - 1..], &a[..V::LANES - 1]].concat());
 
@@ -46,6 +49,15 @@ fn check_wide<V: Wide>(cpu: V::Cpu, rng: &mut StdRng) {
     assert_eq!(u64::from(x.equal(y)), mask_of(a.iter().zip(&b).map(|(a, b)| a == b)));
     let reversed = Vec::from_iter(b.iter().rev().copied());
     assert_eq!(u64::from(x.among(&reversed)), mask_of(a.iter().map(|a| b.contains(a))));
+    let is_above = a.iter().zip(&b).map(|(a, b)| if a > b { u32::MAX } else { 0 });
+    assert_eq!(lanes_of(x.above(y)), Vec::from_iter(is_above));
+
+    let mut groups: [[u32; GROUP_LEN]; 8] = rng.random();
+    for &value in a.iter().cycle().take(5 * V::LANES) {
+        groups[rng.random_range(0..8)][rng.random_range(0..GROUP_LEN)] = value;
+    }
+    let is_there = a.iter().zip(&b).map(|(a, &b)| groups[b as usize % 8].contains(a));
+    assert_eq!(u64::from(x.in_groups(y, &groups)), mask_of(is_there));
 
     let mask: u32 = rng.random();
     let chosen: Vec<usize> = (0..V::LANES).filter(|lane| mask >> lane & 1 == 1).collect();
@@ -74,6 +86,29 @@ fn check_wide<V: Wide>(cpu: V::Cpu, rng: &mut StdRng) {
     assert_eq!(V::bytes_above(cpu, &small, floor), mask_of(above));
 }
 
+fn check_shorts<V: Shorts>(cpu: V::Cpu, rng: &mut StdRng) {
+    let shorts_of = |vector: V| {
+        let mut lanes = vec![0; V::LANES];
+        vector.store_plus(u32::MAX, &mut lanes);
+        Vec::from_iter(lanes.iter().map(|lane| u16::try_from(lane.wrapping_add(1)).unwrap()))
+    };
+    let each = |lane: &dyn Fn(usize) -> u16| (0..V::LANES).map(lane).collect::<Vec<_>>();
+    let (bytes, factor): ([u8; 16], u16) = rng.random();
+    let (x, all) = (V::widen(cpu, &bytes), V::splat(cpu, factor));
+    let y = x.mul(all).add(all);
+    let (a, b) = (shorts_of(x), shorts_of(y));
+    assert_eq!(a, each(&|i| bytes[i].into()));
+    assert_eq!(b, each(&|i| factor.wrapping_mul(a[i] + 1)));
+    assert_eq!(shorts_of(y.min(all)), each(&|i| b[i].min(factor)));
+    let before = [&a[V::LANES - 1..], &b].concat();
+    assert_eq!(shorts_of(y.rises(x)), each(&|i| b[i].saturating_sub(before[i])));
+    assert_eq!(x.has_zero(), a.contains(&0));
+    for width in 0..=MAX_SHORT_WIDTH {
+        let field = |i| (u128::from_le_bytes(bytes) >> (i as u32 * width)) as u16 % (1 << width);
+        assert_eq!(shorts_of(V::unpack(cpu, width, &bytes)), each(&field));
+    }
+}
+
 fn check<S: Simd>(simd: S) {
     let mut rng = StdRng::seed_from_u64(1);
     for round in 0..300 {
@@ -81,10 +116,13 @@ fn check<S: Simd>(simd: S) {
         check_lanes::<S::Eight>(simd, &mut rng);
         check_lanes::<S::Wide>(simd, &mut rng);
         check_wide::<S::Wide>(simd, &mut rng);
+        check_shorts::<S::Shorts>(simd, &mut rng);
 
         let word = if round == 0 { u64::MAX } else { rng.random::<u64>() >> (round % 64) };
         let (first, mut positions) = (rng.random_range(0..=192), [0; 64]);
-        simd.one_positions(word, first, &mut positions);
+        let ones = simd.one_positions(&word.to_le_bytes(), first, &mut positions);
+        assert_eq!(simd.ones_in(word as u8), (word as u8).count_ones() as usize);
+        assert_eq!(ones, word.count_ones() as usize);
         assert_eq!(simd.flags_to_bits(&std::array::from_fn(|bit| (word >> bit) as u8 & 1)), word);
         for (rank, position) in (0..64).filter(|bit| word >> bit & 1 == 1).enumerate() {
             assert_eq!(positions[rank], first + position as u8);

@@ -1,6 +1,7 @@
 //! Scalar primitives.
 
-use super::tables::POSITIONS;
+use super::lanes::Simd;
+use super::tables::{ONES, POSITIONS};
 
 /// The position of the one of rank `k`, by Vigna's broadword method: `pdep` is slower than this on
 /// AMD CPUs before Zen 3.
@@ -18,17 +19,32 @@ pub(super) fn select(word: u64, k: u32) -> u32 {
     shift + u32::from(POSITIONS[usize::from((word >> shift) as u8)][rank_in_byte as usize])
 }
 
-/// Writes `first` plus the position of each one, eight bytes at a time.
+/// The number of ones in a byte, for CPUs that cannot count them in an ordinary register.
 #[inline(always)]
-pub(super) fn one_positions(word: u64, first: u8, out: &mut [u8; 64]) {
+#[allow(unsafe_code)]
+pub(super) fn ones_in(byte: u8) -> usize {
+    let ones = usize::from(ONES[usize::from(byte)]);
+    // SAFETY: the table holds counts of eight bits. Saying so frees the callers of bounds checks.
+    unsafe { std::hint::assert_unchecked(ones <= 8) };
+    ones
+}
+
+/// Writes `first` plus the position of each one, a byte's worth at a time, and counts them.
+#[inline(always)]
+pub(super) fn one_positions(
+    simd: impl Simd,
+    word: &[u8; 8],
+    first: u8,
+    out: &mut [u8; 64],
+) -> usize {
     let mut found = 0;
-    for index in 0..8 {
-        let byte = (word >> (8 * index)) as u8;
+    for (index, &byte) in (0..).zip(word) {
         let positions = u64::from_le_bytes(POSITIONS[usize::from(byte)]);
         let base = u64::from_le_bytes([first + 8 * index; 8]);
         out[found..][..8].copy_from_slice(&(positions + base).to_le_bytes());
-        found += byte.count_ones() as usize;
+        found += simd.ones_in(byte);
     }
+    found
 }
 
 /// Hints that `bytes[index]` will soon be read. The index may be out of range.

@@ -12,12 +12,18 @@ use rand::rngs::StdRng;
 
 use crate::lists::{check_cursor, check_exhausted};
 
+/// A few bytes of runs can stand for billions of docs. Past this many, they are not listed.
+pub const MAX_DOCS: usize = 1 << 20;
+
 /// Calls every method of `list`, alone and in queries with `other`.
 pub fn read_every_way<B: AsRef<[u8]>>(
     list: &PostingList<B>,
     other: &PostingList<B>,
     rng: &mut StdRng,
 ) {
+    if list.len() > MAX_DOCS {
+        return seek_and_look_up(list, rng);
+    }
     let mut docs = Vec::new();
     list.decode_into(&mut docs);
     assert!(docs.len() <= list.len(), "{} docs from a list of {}", docs.len(), list.len());
@@ -36,8 +42,22 @@ pub fn read_every_way<B: AsRef<[u8]>>(
     }
 }
 
+/// The calls whose cost does not follow the number of docs.
+fn seek_and_look_up<B: AsRef<[u8]>>(list: &PostingList<B>, rng: &mut StdRng) {
+    let mut cursor = list.cursor();
+    for _ in 0..24 {
+        let target = cursor.doc().saturating_add(near(&[], rng));
+        assert!(cursor.seek(target) >= target);
+        black_box((cursor.remaining(), cursor.advance(), list.rank(target)));
+        black_box(list.select(rng.random_range(0..list.len())));
+    }
+}
+
 /// Checks that every way of reading gives the same docs, as [`PostingList::validate`] promises.
 pub fn check_agreement<B: AsRef<[u8]>>(list: &PostingList<B>, rng: &mut StdRng) {
+    if list.len() > MAX_DOCS {
+        return assert_eq!(list.cursor().count() as usize, list.len());
+    }
     let docs: Vec<DocId> = list.iter().collect();
     assert_eq!((docs.len(), docs.last().copied()), (list.len(), list.last()));
     assert_eq!(list.blocks().map(|block| block.len).sum::<usize>(), docs.len());

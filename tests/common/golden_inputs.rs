@@ -7,6 +7,7 @@ pub struct Case {
     pub name: String,
     pub record: Record,
     pub favor: Favor,
+    pub format: u32,
     pub docs: Vec<u32>,
 }
 
@@ -45,8 +46,13 @@ fn mixed() -> Vec<u32> {
 }
 
 pub fn cases() -> Vec<Case> {
-    let case =
-        |name: &str, record, docs| Case { name: name.into(), record, favor: Favor::Size, docs };
+    let case = |name: &str, record, docs| Case {
+        name: name.into(),
+        record,
+        favor: Favor::Size,
+        format: 1,
+        docs,
+    };
     let docs = |name, docs| case(name, Record::Docs, docs);
     let mut cases = vec![
         docs("empty", vec![]),
@@ -72,6 +78,16 @@ pub fn cases() -> Vec<Case> {
     let wide =
         (0..=32).flat_map(|width| (0..128).map(move |index| WIDE_DOCS + 128 * width + index));
     cases.push(case("position-widths", Record::Positions, wide.collect()));
+    cases.push(Case { favor: Favor::Smallest, ..docs("mixed-smallest", mixed()) });
+    // Runs in several blocks, then every other kind of block, then runs that need 32 bits.
+    let runs = from_gaps(patched(150 * 20, 0, 20, 12).chain(patched(9000, 0, 4000, 3)));
+    let after_runs = mixed().into_iter().map(|doc| doc + (1 << 20));
+    let runs = runs.into_iter().chain(after_runs).chain(1 << 21..(1 << 21) + 700);
+    cases.push(Case {
+        format: 2,
+        ..docs("runs", runs.chain(TERMINATED - 999..TERMINATED).collect())
+    });
+    cases.push(Case { format: 2, ..docs("one-run", (5000..6000).collect()) });
     cases
 }
 
@@ -100,7 +116,9 @@ impl Case {
     }
 
     pub fn encode(&self) -> Vec<u8> {
-        let mut writer = PostingWriter::recording(self.record).favoring(self.favor);
+        let mut writer = PostingWriter::recording(self.record)
+            .favoring(self.favor)
+            .format_1_only(self.format == 1);
         for &doc in &self.docs {
             let positions = || self.positions(doc);
             match self.record {

@@ -38,6 +38,16 @@ pub fn random_docs(rng: &mut StdRng, universe: u32, high: bool) -> Vec<DocId> {
     docs.into_iter().map(|doc| if high { doc + (TERMINATED - universe) } else { doc }).collect()
 }
 
+/// A list that is mostly runs, which are short and many or long and few. `high` is as above.
+pub fn random_runs(rng: &mut StdRng, high: bool) -> Vec<DocId> {
+    const UNIVERSE: u32 = 60_000;
+    let longest = [30, 400, 1500, 30_000][rng.random_range(0..4)];
+    let docs = generators::runs(UNIVERSE, longest, rng.random());
+    docs.into_iter().map(|doc| if high { doc + (TERMINATED - UNIVERSE) } else { doc }).collect()
+}
+
+pub const FAVORS: [Favor; 3] = [Favor::Size, Favor::Speed, Favor::Smallest];
+
 pub fn random_universe(rng: &mut StdRng) -> u32 {
     [100, 3000, 12_000, 40_000, 300_000, 10_000_000, TERMINATED][rng.random_range(0..7)]
 }
@@ -94,7 +104,8 @@ pub fn check_cursor(mut cursor: impl DocCursor, docs: &[DocId], rng: &mut StdRng
         let doc = rest.first().copied().unwrap_or(TERMINATED);
         assert_eq!(cursor.doc(), doc);
         assert!(cursor.remaining().is_none_or(|left| left as usize == rest.len()));
-        let reach = [2, 16, 128, 512][rng.random_range(0..4)];
+        check_runs(&cursor, rest);
+        let reach = [2, 16, 128, 512.max(docs.len() / 12)][rng.random_range(0..4)];
         let ahead: usize = rng.random_range(0..reach);
         let near = rest.get(ahead).unwrap_or(&doc).saturating_add_signed(rng.random_range(-2..=2));
         match rng.random_range(0..5) {
@@ -152,6 +163,17 @@ pub fn check_cursor(mut cursor: impl DocCursor, docs: &[DocId], rng: &mut StdRng
         assert_eq!((out[0], &out[1..]), (7, rest));
     }
     check_exhausted(cursor);
+}
+
+/// The runs that a cursor shows must be exactly its docs, as far as they go.
+fn check_runs(cursor: &impl DocCursor, mut rest: &[DocId]) {
+    let (starts, ends) = cursor.runs();
+    assert_eq!(starts.len(), ends.len());
+    for (&start, &end) in starts.iter().zip(ends) {
+        let start = start.max(cursor.doc());
+        let run = rest.split_off(..(end - start) as usize).unwrap();
+        assert_eq!((run[0], run[run.len() - 1]), (start, end - 1));
+    }
 }
 
 pub fn check_exhausted(mut cursor: impl DocCursor) {

@@ -14,14 +14,17 @@ pub struct List {
     pub corners: Vec<Vec<(u64, u64)>>,
     /// The stream and the header byte of each frame or bitmap, and `None` for varints.
     pub headers: BTreeSet<(&'static str, Option<usize>)>,
+    /// Whether it is in format 2.
+    has_runs: bool,
 }
 
 pub fn read(bytes: &[u8]) -> List {
     let (input, mut list) = (&mut Input(bytes), List::default());
     let tag = input.byte();
     let (record, len) = (tag % 4, tag / 4);
-    assert!(record < 3);
     match if len == 63 { len + input.varint() as usize } else { len } {
+        0 if record == 3 => list.read_format_2(input),
+        _ if record == 3 => panic!("no list has the tag {tag}"),
         0 => {}
         len @ ..=128 => list.read_one_block(input, record, len),
         len => list.read_blocks(input, record, len),
@@ -71,7 +74,7 @@ impl List {
         let ranked = (record >= 1).then(|| (input.varint(), input.byte(), input.byte()));
         let positions_size = (record == 2).then(|| input.varint());
 
-        self.read_docs(input, &lens, last, docs_size);
+        self.read_docs(input, lens.len(), last, docs_size, |_| lens.clone());
         if let Some((freqs_size, freq_width, len_width)) = ranked {
             self.read_stream(input, &lens, freqs_size, Self::read_freqs);
             let freqs = input.table(4 * (lens.len() + 1), freq_width);
@@ -84,14 +87,39 @@ impl List {
         }
     }
 
-    fn read_docs(&mut self, input: &mut Input<'_>, lens: &[usize], last: u64, size: u64) {
-        let lasts = elias_fano(input, last + 1, lens.len());
-        let offsets = input.table(lens.len(), width(size));
-        let (headers, bodies) = (input.table(lens.len(), 8), input.bytes(size as usize));
+    fn read_format_2(&mut self, input: &mut Input<'_>) {
+        assert_eq!(input.byte(), 2);
+        let [len, blocks, last, docs_size] = [(); 4].map(|()| input.varint());
+        assert!(len > 128);
+        self.has_runs = true;
+        self.read_docs(input, blocks as usize, last, docs_size, |input| {
+            let ranks = [input.table(blocks as usize, width(len)), vec![len]].concat();
+            assert_eq!(ranks[0], 0);
+            ranks.windows(2).map(|pair| (pair[1] - pair[0]) as usize).collect()
+        });
+    }
+
+    /// `read_lens` gives the number of docs in each block.
+    fn read_docs(
+        &mut self,
+        input: &mut Input<'_>,
+        blocks: usize,
+        last: u64,
+        size: u64,
+        read_lens: impl FnOnce(&mut Input<'_>) -> Vec<usize>,
+    ) {
+        let lasts = elias_fano(input, last + 1, blocks);
+        let offsets = input.table(blocks, width(size));
+        let lens = read_lens(input);
+        let (headers, bodies) = (input.table(blocks, 8), input.bytes(size as usize));
         let mut end = 0;
         for (block, &len) in lens.iter().enumerate() {
             let (start, header) = (offsets[block] as usize, headers[block] as usize);
-            let first = self.next_id();
+            let (first, rank) = (self.next_id(), self.docs.len());
+            let is_last = block + 1 == blocks;
+            assert!(
+                header == 0xFE || len == 128 || is_last && len < 128 && rank.is_multiple_of(128)
+            );
             self.headers.insert(("docs", Some(header)));
             if header == 0xFF {
                 let shares = !first.is_multiple_of(8) && headers[block - 1] == 0xFF;
@@ -104,14 +132,25 @@ impl List {
                 assert_eq!(start, end);
                 let body = &mut Input(&bodies[start..]);
                 match header.checked_sub(0xC0) {
+                    Some(0x3E) if self.has_runs => self.read_runs(body),
                     Some(width) => self.read_elias_fano(body, width, len, lasts[block]),
                     None => self.push_gaps(frame_body(body, header, len)),
                 }
                 end = bodies.len() - body.0.len();
             }
-            assert_eq!((self.docs.len(), self.next_id()), (128 * block + len, lasts[block] + 1));
+            assert_eq!((self.docs.len(), self.next_id()), (rank + len, lasts[block] + 1));
         }
         assert_eq!((end, self.next_id()), (bodies.len(), last + 1));
+    }
+
+    fn read_runs(&mut self, input: &mut Input<'_>) {
+        let (count, gap_width, length_width) = (input.byte(), input.byte(), input.byte());
+        assert!((1..=64).contains(&count) && gap_width.max(length_width) <= 32);
+        let (gaps, lengths) = (input.table(count, gap_width), input.table(count, length_width));
+        for (gap, length) in gaps.into_iter().zip(lengths) {
+            let start = self.next_id() + gap;
+            self.docs.extend(start..=start + length);
+        }
     }
 
     fn read_elias_fano(&mut self, input: &mut Input<'_>, width: usize, len: usize, last: u64) {

@@ -1,4 +1,4 @@
-//! A second reader of format 1, written from docs/format.md. It shares no code with the crate, and
+//! A second reader of formats 1 and 2, written from docs/format.md. It shares no code with the crate, and
 //! panics on anything that the document does not allow.
 
 pub mod list;

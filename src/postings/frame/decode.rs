@@ -6,7 +6,7 @@
 use super::{Frame, MAX_VARINTS, Values};
 use crate::bitpack::linear::{Unpacked, packed_len, read_bits};
 use crate::postings::{BLOCK_LEN, varint};
-use crate::simd::{Lanes, MAX_LANES, MAX_UNPACK_WIDTH, Simd, UNPACK_REACH, Wide, dispatch};
+use crate::simd::{Lanes, MAX_UNPACK_WIDTH, Simd, UNPACK_REACH, Wide, dispatch};
 
 /// High bits are unpacked this many at a time, so that the loop's length is easy to predict.
 const HIGHS_STEP: usize = 32;
@@ -91,20 +91,29 @@ pub(in crate::postings) fn decode<S: Simd, const SUM: bool>(
 
     let packed_highs =
         Unpacked::<S::Wide>::new(simd, &body[frame.highs_start..], frame.high_width, high_count);
-    let mut highs = [0; BLOCK_LEN + MAX_LANES];
+    let mut highs = [0; BLOCK_LEN];
     for step in 0..high_count / HIGHS_STEP {
         for part in 0..HIGHS_STEP / lanes {
             let index = step * HIGHS_STEP / lanes + part;
             packed_highs.vector(index).shl(frame.width).store(&mut highs[index * lanes..]);
         }
     }
-    let mut taken = 0;
-    for index in 0..BLOCK_LEN / lanes {
-        let mask = (frame.patched >> (index * lanes)) as u32 & ((1 << lanes) - 1);
-        let patches = S::Wide::expand(simd, &highs[taken..], mask);
-        taken += mask.count_ones() as usize;
-        sums.next(lows.vector(index).or(patches)).store(&mut out[index * lanes..]);
+    let (masks, mut taken) = (frame.patched.to_le_bytes(), 0);
+    // Written out, since the compiler would keep a loop, and with it a bounds check for each vector.
+    macro_rules! patch {
+        ($($index:literal)*) => {$(if $index < BLOCK_LEN / lanes {
+            let mask = &masks[$index * lanes / 8..][..lanes / 8];
+            let (bits, count) = match *mask {
+                [low, high] => (u16::from_le_bytes([low, high]), simd.ones_in(low) + simd.ones_in(high)),
+                _ => (mask[0].into(), simd.ones_in(mask[0])),
+            };
+            let patches = S::Wide::expand(simd, &highs[taken..], bits.into());
+            sums.next(lows.vector($index).or(patches)).store(&mut out[$index * lanes..]);
+            taken += count;
+        })*};
     }
+    patch!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
+    debug_assert!(taken <= frame.patches);
 }
 
 /// The running total of a frame's vectors, or with `SUM` off, nothing at all.
@@ -121,14 +130,7 @@ impl<V: Lanes, const SUM: bool> Sums<V, SUM> {
 
     #[inline(always)]
     fn next(&mut self, values: V) -> V {
-        if !SUM {
-            return values;
-        }
-        let local = values.add(self.one).prefix_sum();
-        let sums = local.add(self.total);
-        // Taken from `local`, so that one vector waits on the last for a single addition.
-        self.total = self.total.add(local.broadcast_last());
-        sums
+        if SUM { values.add(self.one).running_sum(&mut self.total) } else { values }
     }
 }
 

@@ -10,23 +10,14 @@ pub(in crate::postings) fn write(values: &Values, count: usize, out: &mut Vec<u8
     if count <= MAX_VARINTS {
         return values[..count].iter().for_each(|&value| varint::write(value.into(), out));
     }
-    let start = out.len();
-    out.push(0);
-    out[start] = write_body(values, count, out);
-}
-
-/// Appends the smallest body, and returns its header.
-pub(in crate::postings) fn write_body(values: &Values, count: usize, out: &mut Vec<u8>) -> u8 {
     dispatch!(|simd| {
         let plan = Plan::smallest(simd, values, count);
-        plan.write_body(simd, values, out);
-        plan.header()
-    })
-}
-
-/// The size of the smallest body.
-pub(in crate::postings) fn body_len(values: &Values, count: usize) -> usize {
-    dispatch!(|simd| Plan::smallest(simd, values, count).len)
+        out.push(plan.header());
+        let start = out.len();
+        out.resize(start + plan.len + PACK_SLACK, 0);
+        plan.write_body(simd, values, &mut out[start..]);
+        out.truncate(start + plan.len);
+    });
 }
 
 /// About the size of the smallest body, at a fraction of the cost of planning it: each value that is
@@ -43,19 +34,19 @@ pub(in crate::postings) fn estimate_len(values: &Values) -> usize {
 
 /// How to write a frame.
 #[derive(Clone, Copy)]
-struct Plan {
+pub(in crate::postings) struct Plan {
     count: usize,
     width: u32,
     high_width: u32,
     patched: u128,
     /// The size of the body.
-    len: usize,
+    pub len: usize,
 }
 
 impl Plan {
     /// The plan with the fewest bytes.
     #[inline(always)]
-    fn smallest<S: Simd>(simd: S, values: &Values, count: usize) -> Self {
+    pub(in crate::postings) fn smallest<S: Simd>(simd: S, values: &Values, count: usize) -> Self {
         let (mut lengths, mut all_bits) = ([0; BLOCK_LEN], 0);
         for (length, &value) in lengths.iter_mut().zip(values) {
             *length = bit_length(value);
@@ -82,7 +73,7 @@ impl Plan {
     }
 
     #[inline(always)]
-    fn header(&self) -> u8 {
+    pub(in crate::postings) fn header(&self) -> u8 {
         let kind = match self.patched.count_ones() as usize {
             0 => PACKED,
             patches if is_listed(self.count, patches) => LISTED,
@@ -91,11 +82,14 @@ impl Plan {
         kind | self.width as u8
     }
 
+    /// Writes the body over zeros, of which [`PACK_SLACK`] more must follow it.
     #[inline(always)]
-    fn write_body<S: Simd>(&self, simd: S, values: &Values, out: &mut Vec<u8>) {
-        let start = out.len();
-        out.resize(start + self.len + PACK_SLACK, 0);
-        let body = &mut out[start..];
+    pub(in crate::postings) fn write_body<S: Simd>(
+        &self,
+        simd: S,
+        values: &Values,
+        body: &mut [u8],
+    ) {
         let patches = self.patched.count_ones() as usize;
         if patches == 0 {
             pack(values, self.count, self.width, body);
@@ -106,7 +100,6 @@ impl Plan {
             let highs = self.highs(simd, values);
             pack(&highs.as_chunks().0[0], patches, self.high_width, &mut body[highs_start..]);
         }
-        out.truncate(start + self.len);
     }
 
     /// Writes the high width and which values are patched, and returns the bytes that took.

@@ -13,7 +13,7 @@ mod decode;
 mod encode;
 
 pub(super) use decode::{decode, read_sums, read_values};
-pub(super) use encode::{body_len, estimate_len, write, write_body};
+pub(super) use encode::{Plan, estimate_len, write};
 
 use super::{BLOCK_LEN, varint};
 use crate::bitpack::linear::{packed_len, read_word};
@@ -24,6 +24,8 @@ const MASKED: u8 = 2 << 6;
 const WIDTH_BITS: u8 = 63;
 /// The header of a block of docs that is a bitmap rather than a frame.
 pub(super) const BITMAP: u8 = 0xFF;
+/// The header of a frame of zeros, which has no body. As a block of docs it is one run.
+pub(super) const SOLID: u8 = PACKED;
 
 /// The most exceptions that a listed frame has: their indices are read as one word.
 const MAX_LISTED: usize = 8;

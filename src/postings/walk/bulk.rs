@@ -1,24 +1,28 @@
 //! What a walk does a block or a window at a time.
 
-use super::Walk;
+use super::{FEW_SEARCHES, Form, Walk};
 use crate::postings::appender::Appender;
-use crate::postings::bitmap::Bitmap;
 use crate::postings::blocks::Blocks;
 use crate::postings::doc_cursor::{Keep, window_end};
-use crate::postings::frame::BITMAP;
-use crate::postings::sieve::{BATCH_LEN, Sieve, compact};
+use crate::postings::frame::{BITMAP, SOLID};
+use crate::postings::runs::RunBlock;
+use crate::postings::sieve::Sieve;
 use crate::postings::{BLOCK_LEN, DocId, TERMINATED};
 use crate::simd::{Simd, dispatch};
 
 impl Walk {
     pub(in crate::postings) fn remaining(&self, bytes: &[u8]) -> u32 {
-        let in_span = match self.bitmap(bytes) {
+        let doc = self.buffer.doc();
+        let in_span = match self.form {
             _ if self.span.last == TERMINATED => return 0,
-            Some(bitmap) => dispatch!(self.cpu, |_simd| bitmap.count_from(self.buffer.doc())),
-            None => self.buffer.rest().len(),
+            Form::Decoded => self.buffer.rest().len(),
+            Form::Bitmap => dispatch!(self.cpu, |_simd| self.bitmap(bytes).count_from(doc)),
+            Form::Runs => self.runs.count_from(doc) as usize,
+            Form::Packed => BLOCK_LEN - self.packed.1,
         };
-        let through_span = (self.span.index() + 1).saturating_mul(BLOCK_LEN);
-        (self.layout.len.saturating_sub(through_span) as u32).saturating_add(in_span as u32)
+        let through_span =
+            Blocks { layout: &self.layout, bytes }.docs_before(self.span.index() + 1);
+        ((self.layout.len - through_span) as u32).saturating_add(in_span as u32)
     }
 
     pub(in crate::postings) fn read_block(
@@ -29,28 +33,25 @@ impl Walk {
         if self.span.last == TERMINATED {
             return 0;
         }
-        let len = dispatch!(self.cpu, |simd| {
-            if let Some(bitmap) = self.bitmap(bytes) {
-                self.decode_bits(simd, bitmap, self.buffer.doc(), BLOCK_LEN);
+        dispatch!(self.cpu, move |simd| {
+            let doc = self.buffer.doc();
+            self.unpack_in_place(simd, bytes);
+            if self.span.last == TERMINATED {
+                // The block turned out to be damaged, but this doc has been promised.
+                out[0] = doc;
+                return 1;
             }
-            self.buffer.copy_rest(out)
-        });
-        // A bitmap that comes next is left undecoded: the caller may want it as bits.
-        self.seek_past(bytes, self.buffer.last());
-        len
+            self.buffer_from(simd, bytes, doc, BLOCK_LEN);
+            let len = self.buffer.copy_rest(out);
+            self.move_past(simd, bytes, self.buffer.last());
+            len
+        })
     }
 
     pub(in crate::postings) fn append_to(&mut self, bytes: &[u8], out: &mut Vec<DocId>) {
         // Forged bitmaps could otherwise yield far more docs than the list claims.
         let most = out.len().saturating_add(self.layout.len);
-        if self.span.last != TERMINATED {
-            dispatch!(self.cpu, |simd| self.append_rest(
-                simd,
-                bytes,
-                &mut Appender::new(out),
-                most
-            ));
-        }
+        dispatch!(self.cpu, |simd| self.append_rest(simd, bytes, &mut Appender::new(out), most));
         out.truncate(most);
         self.terminate();
     }
@@ -64,33 +65,60 @@ impl Walk {
         out: &mut Appender<'_>,
         most: usize,
     ) -> Option<()> {
-        match self.bitmap(bytes) {
-            Some(bitmap) => append_bitmap(simd, bitmap, self.buffer.doc(), out, most),
-            None => out.extend(self.buffer.rest()),
-        }
-        let blocks = Blocks { layout: &self.layout, bytes };
-        let (mut end, mut start) = (self.span.end, self.next_start);
-        while out.len() < most {
-            let mut block = blocks.after(end)?;
-            blocks.prefetch_after(start);
-            start = if blocks.header(block.index())? == BITMAP {
-                block = blocks.bitmap_run(simd, block);
-                let next_start = blocks.bitmap_end(block, start)?;
-                let bitmap =
-                    Bitmap { bytes: bytes.get(start..)?, first: block.first, last: block.last };
-                append_bitmap(simd, bitmap, block.first, out, most);
-                next_start
-            } else if let Some(next_start) = blocks.decode_common(simd, block, start, out.block()) {
-                out.keep(BLOCK_LEN);
-                next_start
-            } else {
-                let next_start = blocks.decode_outlined(block, &mut self.buffer)?;
-                out.extend(self.buffer.rest());
-                next_start
-            };
-            end = block.end;
+        self.unpack_in_place(simd, bytes);
+        let mut from = self.buffer.doc();
+        while self.span.last != TERMINATED {
+            self.append_span(simd, bytes, from, out, most);
+            // Most blocks need none of the walk's state, and go by in this loop.
+            let blocks = Blocks { layout: &self.layout, bytes };
+            let (mut block, mut start) = (blocks.after(self.span.end)?, self.next_start);
+            loop {
+                (out.len() < most).then_some(())?;
+                blocks.prefetch_after(start);
+                if matches!(blocks.header(block.index())?, BITMAP | SOLID | RunBlock::HEADER) {
+                    break;
+                }
+                start = match blocks.decode_common(simd, block, start, out.block()) {
+                    Some(end) => end,
+                    None => blocks.decode_packed(block, start, out.block())?,
+                };
+                out.keep(blocks.layout.block_len(block.index()));
+                block = blocks.after(block.end)?;
+            }
+            self.open(simd, bytes, block, start, true);
+            from = block.first;
         }
         Some(())
+    }
+
+    /// Appends the span's docs from `from` on, until `out` has `most`.
+    #[inline(always)]
+    fn append_span<S: Simd>(
+        &self,
+        simd: S,
+        bytes: &[u8],
+        mut from: DocId,
+        out: &mut Appender<'_>,
+        most: usize,
+    ) {
+        if self.form == Form::Decoded {
+            return out.extend(self.buffer.rest());
+        }
+        while out.len() < most {
+            // In pieces, so that the zeros are still cached when they are overwritten.
+            let enough = (most - out.len()).min(8 * BLOCK_LEN);
+            let room = out.room(enough + 64);
+            let len = match self.form {
+                Form::Runs => self.runs.decode(simd, from, enough, room),
+                _ => self.bitmap(bytes).decode(simd, from, enough, room),
+            };
+            let last = room[..len].last().copied();
+            out.keep(len);
+            match last {
+                Some(last) if last < self.span.last => from = last + 1,
+                _ => return,
+            }
+        }
     }
 
     pub(in crate::postings) fn retain(
@@ -100,80 +128,79 @@ impl Walk {
         keep: Keep,
     ) -> usize {
         let Some(&last) = docs.last() else { return 0 };
-        let (from, invert) = (self.buffer.doc(), if keep == Keep::Absent { u64::MAX } else { 0 });
+        let from = self.buffer.doc();
         dispatch!(self.cpu, move |simd| {
             let mut kept = 0;
-            for start in (0..docs.len()).step_by(BATCH_LEN) {
-                let batch = start..docs.len().min(start + BATCH_LEN);
-                let found = self.sift(simd, bytes, Sieve::new(&docs[batch.clone()], from));
-                kept = compact(simd, docs, batch, found ^ invert, kept);
+            for start in (0..docs.len()).step_by(BLOCK_LEN) {
+                let (end, mut ids) = (docs.len().min(start + BLOCK_LEN), [TERMINATED; Sieve::ROOM]);
+                match docs[start..].first_chunk::<BLOCK_LEN>() {
+                    Some(full) => ids[..BLOCK_LEN].copy_from_slice(full),
+                    None => ids[..end - start].copy_from_slice(&docs[start..]),
+                }
+                let mut sieve = Sieve::new(&ids, keep, &mut docs[..end], kept);
+                sieve.skip_to(simd, from);
+                self.sift(simd, bytes, &mut sieve);
+                kept = sieve.kept;
             }
-            // The buffer may still hold a doc of an earlier span, which is before `last` too.
-            self.seek(bytes, last);
+            if last >= from && last <= self.span.last {
+                self.rest_on(simd, bytes, last);
+            }
             kept
         })
     }
 
-    /// Tests ids until they or the list run out, and returns a bit for each that it has.
+    /// Settles all of a sieve's ids. The span ends up as the last one's, but not the current doc.
     #[inline(always)]
-    fn sift<S: Simd>(&mut self, simd: S, bytes: &[u8], mut sieve: Sieve<'_>) -> u64 {
-        while let Some(id) = sieve.next_id() {
-            if id > self.span.last {
-                self.open_holding_with(simd, bytes, id);
+    fn sift<S: Simd>(&mut self, simd: S, bytes: &[u8], sieve: &mut Sieve<'_>) {
+        while sieve.peek(0) != TERMINATED {
+            if sieve.peek(0) > self.span.last {
+                self.open_holding(simd, bytes, sieve.peek(0));
             }
-            match self.bitmap(bytes) {
-                Some(bitmap) => sieve.through_bitmap(simd, bitmap),
-                None if self.span.last == TERMINATED => break,
-                None => sieve.through_block(simd, &self.buffer),
+            if self.form == Form::Packed {
+                if sieve.peek(FEW_SEARCHES) > self.span.last
+                    && let Some((_, doc)) = self.search_packed(simd, bytes, sieve.peek(0))
+                {
+                    sieve.settle_one(doc == sieve.peek(0));
+                    continue;
+                }
+                self.unpack(simd, bytes);
+            }
+            match self.form {
+                Form::Bitmap => sieve.through_bitmap(simd, self.bitmap(bytes)),
+                Form::Runs => sieve.through_runs(simd, &self.runs),
+                _ if self.span.last == TERMINATED => sieve.skip_to(simd, TERMINATED),
+                _ => sieve.through_block(simd, &self.buffer),
             }
         }
-        sieve.found
     }
 
     pub(in crate::postings) fn fill_bits(&mut self, bytes: &[u8], start: DocId, words: &mut [u64]) {
         let end = window_end(start, words);
         self.seek(bytes, start);
-        dispatch!(self.cpu, |_simd| while self.buffer.doc() < end {
-            if let Some(bitmap) = self.bitmap(bytes) {
-                bitmap.fill_bits(self.buffer.doc(), start, words);
-                self.seek_past(bytes, bitmap.last.min(end - 1));
-            } else if !self.buffer.fill_bits(start, words) {
-                self.seek_past(bytes, self.span.last);
+        dispatch!(self.cpu, move |simd| while self.buffer.doc() < end {
+            self.unpack_in_place(simd, bytes);
+            match self.form {
+                Form::Bitmap => self.bitmap(bytes).fill_bits(self.buffer.doc(), start, words),
+                Form::Runs => self.runs.fill_bits(self.buffer.doc(), start, words),
+                _ if self.span.last == TERMINATED || self.buffer.fill_bits(start, words) => return,
+                _ => {}
             }
+            self.move_past(simd, bytes, self.span.last.min(end - 1));
         });
     }
 
-    /// Moves past `last`, which is the span's last doc unless the span is a bitmap.
+    /// Moves past `last`, which is the span's last doc if the span is decoded. A bitmap or runs
+    /// that come next are left as they are: the caller may want them so.
     #[inline(always)]
-    fn seek_past(&mut self, bytes: &[u8], last: DocId) {
+    fn move_past<S: Simd>(&mut self, simd: S, bytes: &[u8], last: DocId) {
         if last == self.span.last {
-            self.open_holding(bytes, last + 1);
+            self.open_next(simd, bytes);
+            self.unpack(simd, bytes);
         }
-        if let Some(bitmap) = self.bitmap(bytes) {
-            self.buffer.hold(bitmap.successor(last + 1));
-        }
-    }
-}
-
-/// Appends the docs of a bitmap from `from` on, until `out` has `most`.
-#[inline(always)]
-fn append_bitmap<S: Simd>(
-    simd: S,
-    bitmap: Bitmap<'_>,
-    mut from: DocId,
-    out: &mut Appender<'_>,
-    most: usize,
-) {
-    while out.len() < most {
-        // In pieces, so that the zeros are still cached when they are overwritten.
-        let enough = (most - out.len()).min(8 * BLOCK_LEN);
-        let room = out.room(enough + 64);
-        let len = bitmap.decode(simd, from, enough, room);
-        let last = room[..len].last().copied();
-        out.keep(len);
-        match last {
-            Some(last) if last < bitmap.last => from = last + 1,
-            _ => return,
-        }
+        match self.form {
+            Form::Bitmap => self.buffer.hold(self.bitmap(bytes).successor(last + 1)),
+            Form::Runs => self.buffer.hold(self.runs.successor(last + 1)),
+            Form::Decoded | Form::Packed => return,
+        };
     }
 }

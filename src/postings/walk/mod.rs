@@ -3,62 +3,93 @@
 //! It is not generic over their owner, so its kernels are compiled once, here.
 
 mod bulk;
+mod open;
 
 use super::bitmap::Bitmap;
 use super::blocks::{Block, Blocks};
 use super::buffer::DocBuffer;
-use super::frame::BITMAP;
+use super::elias_fano::EliasFano;
 use super::layout::Layout;
+use super::runs::Runs;
 use super::{BLOCK_LEN, DocId, TERMINATED};
 use crate::bit_vector::One;
 use crate::simd::{Cpu, Simd, dispatch};
 
-/// After a jump of this many blocks or more, the next is unlikely to stay within a run of bitmaps.
-const NEAR: usize = 48;
+/// Up to this many searches of an Elias–Fano block cost less than decoding it.
+const FEW_SEARCHES: usize = 3;
 
-/// What a walk does with bitmap blocks.
+/// What a walk does with blocks that can be searched without decoding them.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Bitmaps {
-    /// Searches them where they lie, a whole run as one.
+    /// Searches them where they lie, and neighbours of one kind as one.
     InPlace,
     /// Decodes them like the others, so that a doc's index in its block is known.
     Decoded,
 }
 
-/// A position within a *span*: one decoded block, or a run of bitmap blocks.
+/// How the docs of a span are at hand.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Form {
+    /// All in the buffer.
+    Decoded,
+    /// As bits in the list.
+    Bitmap,
+    /// In the walk's runs.
+    Runs,
+    /// As a full Elias–Fano block in the list, of which the buffer holds the current doc alone.
+    Packed,
+}
+
+/// A position within a *span*: one block, or a row of bitmap blocks or of solid ones.
 #[derive(Clone)]
 pub(super) struct Walk {
-    /// The whole block; or of a bitmap, the few docs that have been asked for.
+    /// The whole of a decoded span; of another, the few docs that have been asked for.
     pub buffer: DocBuffer,
+    runs: Runs,
     pub layout: Layout,
     /// The span's last block. Once exhausted, `last` is [`TERMINATED`].
     span: Block,
-    /// Where in the list the span starts, if it is a bitmap.
-    bitmap_start: Option<usize>,
-    /// Where the body of the block after the span starts.
+    form: Form,
+    /// Where in the list the span's body starts, and where the next block's does.
+    start: usize,
     next_start: usize,
+    /// The sizes of a packed span, and the current doc's index in it.
+    packed: (EliasFano, usize),
+    /// The seeks that ended in this span, if it is decoded or packed. They foretell the next one's.
+    searches: usize,
     bitmaps: Bitmaps,
     cpu: Cpu,
 }
 
 impl Walk {
-    /// A walk that is of no use until it is started.
+    /// A walk that holds no doc until [`start`](Self::start) is called. The two are apart so that
+    /// it can be made where it will stay.
     #[inline(always)]
     pub(super) fn new(layout: Layout, bitmaps: Bitmaps) -> Self {
-        let span = Block { end: One::default(), first: 0, last: TERMINATED };
-        let (buffer, cpu) = (DocBuffer::new(), Cpu::active());
-        Self { buffer, layout, span, bitmap_start: None, next_start: 0, bitmaps, cpu }
+        Self {
+            buffer: DocBuffer::new(),
+            runs: Runs::new(),
+            layout,
+            span: Block { end: One::default(), first: 0, last: TERMINATED },
+            form: Form::Decoded,
+            start: 0,
+            next_start: 0,
+            packed: Default::default(),
+            searches: 0,
+            bitmaps,
+            cpu: Cpu::active(),
+        }
     }
 
     pub(super) fn start(&mut self, bytes: &[u8]) {
         let blocks = Blocks { layout: &self.layout, bytes };
-        if self.layout.blocks > 1 {
+        if !self.layout.is_short() {
             let Some(first) = blocks.first() else { return self.terminate() };
             let start = self.layout.docs.start;
-            dispatch!(self.cpu, |simd| self.open(simd, bytes, first, start, false));
-            if let Some(bitmap) = self.bitmap(bytes) {
-                self.buffer.hold(bitmap.successor(0));
-            }
+            dispatch!(self.cpu, move |simd| {
+                self.open(simd, bytes, first, start, false);
+                self.rest_on_first(simd, bytes);
+            });
         } else if blocks.decode_nth(0, &mut self.buffer).is_some() {
             self.span.last = self.buffer.last();
         } else {
@@ -78,36 +109,88 @@ impl Walk {
         if target <= doc {
             return doc;
         }
-        if target > self.span.last {
-            self.open_holding(bytes, target);
+        if target <= self.span.last {
+            if self.form == Form::Decoded {
+                self.searches = self.searches.wrapping_add(1);
+                let buffer = &mut self.buffer;
+                return dispatch!(self.cpu, move |simd| buffer.seek(simd, target));
+            } else if self.form == Form::Bitmap {
+                return self.buffer.hold(self.bitmap(bytes).successor(target));
+            } else if self.form == Form::Runs {
+                return self.buffer.hold(self.runs.successor(target));
+            }
         }
-        self.seek_in_span(bytes, target)
+        self.seek_outlined(bytes, target)
+    }
+
+    #[inline(never)]
+    fn seek_outlined(&mut self, bytes: &[u8], target: DocId) -> DocId {
+        dispatch!(self.cpu, move |simd| {
+            if target > self.span.last {
+                let was_busy = self.searches > FEW_SEARCHES;
+                self.open_holding(simd, bytes, target);
+                if was_busy {
+                    self.unpack(simd, bytes);
+                }
+            }
+            self.rest_on(simd, bytes, target)
+        })
+    }
+
+    /// Moves to the first doc at or after `target`, an id in the span's range.
+    #[inline(always)]
+    fn rest_on<S: Simd>(&mut self, simd: S, bytes: &[u8], target: DocId) -> DocId {
+        match self.form {
+            Form::Bitmap => return self.buffer.hold(self.bitmap(bytes).successor(target)),
+            Form::Runs => return self.buffer.hold(self.runs.successor(target)),
+            Form::Packed => {
+                if self.searches < FEW_SEARCHES
+                    && let Some((index, doc)) = self.search_packed(simd, bytes, target)
+                {
+                    (self.packed.1, self.searches) = (index, self.searches + 1);
+                    return self.buffer.hold(doc);
+                }
+                self.unpack(simd, bytes);
+            }
+            Form::Decoded => {}
+        }
+        self.searches = self.searches.wrapping_add(1);
+        self.buffer.seek(simd, target)
+    }
+
+    /// Moves to the first doc of a span that has just been opened.
+    #[inline(always)]
+    fn rest_on_first<S: Simd>(&mut self, simd: S, bytes: &[u8]) {
+        if self.form != Form::Decoded {
+            self.rest_on(simd, bytes, self.span.first);
+        }
+    }
+
+    #[inline(always)]
+    fn search_packed<S: Simd>(
+        &self,
+        simd: S,
+        bytes: &[u8],
+        target: DocId,
+    ) -> Option<(usize, DocId)> {
+        self.packed.0.full().successor(simd, bytes.get(self.start..)?, target)
     }
 
     #[inline(always)]
     pub(super) fn dense_until(&self) -> Option<DocId> {
-        self.bitmap_start.map(|_| self.span.last + 1)
+        (self.form == Form::Bitmap).then(|| self.span.last + 1)
     }
 
     #[inline(always)]
-    fn bitmap<'a>(&self, bytes: &'a [u8]) -> Option<Bitmap<'a>> {
-        let bytes = bytes.get(self.bitmap_start?..).unwrap_or_default();
-        Some(Bitmap { bytes, first: self.span.first, last: self.span.last })
+    pub(super) fn runs(&self) -> (&[DocId], &[DocId]) {
+        if self.form == Form::Runs { self.runs.after(self.buffer.doc()) } else { (&[], &[]) }
     }
 
-    /// Moves to the first doc at or after `target`, which is no further than the span's last.
+    /// The span, which must be a bitmap.
     #[inline(always)]
-    fn seek_in_span(&mut self, bytes: &[u8], target: DocId) -> DocId {
-        match self.bitmap(bytes) {
-            Some(bitmap) => self.buffer.hold(bitmap.successor(target)),
-            None => self.search_buffer(target),
-        }
-    }
-
-    #[inline(always)]
-    fn search_buffer(&mut self, target: DocId) -> DocId {
-        let buffer = &mut self.buffer;
-        dispatch!(self.cpu, move |simd| buffer.seek(simd, target))
+    fn bitmap<'a>(&self, bytes: &'a [u8]) -> Bitmap<'a> {
+        let bytes = bytes.get(self.start..).unwrap_or_default();
+        Bitmap { bytes, first: self.span.first, last: self.span.last }
     }
 
     /// Replaces the buffer with the docs that follow it.
@@ -123,81 +206,29 @@ impl Walk {
         dispatch!(self.cpu, move |simd| {
             if last == self.span.last {
                 self.open_next(simd, bytes);
+                self.unpack(simd, bytes);
+            } else if self.form == Form::Packed {
+                self.unpack(simd, bytes);
+                self.buffer.seek(simd, last + 1);
+                self.buffer.drop_passed();
+                self.searches = FEW_SEARCHES + 1;
             }
-            if let Some(bitmap) = self.bitmap(bytes) {
-                self.decode_bits(simd, bitmap, last + 1, limit);
-            }
+            self.buffer_from(simd, bytes, last + 1, limit);
             self.buffer.doc()
         })
     }
 
-    /// Buffers up to `limit` docs from `from` on.
+    /// If the span is a bitmap or runs, buffers up to `limit` of its docs from `from` on.
     #[inline(always)]
-    fn decode_bits<S: Simd>(&mut self, simd: S, bitmap: Bitmap<'_>, from: DocId, limit: usize) {
-        match bitmap.decode(simd, from, limit, self.buffer.slots()) {
-            0 => self.buffer.hold(bitmap.last),
+    fn buffer_from<S: Simd>(&mut self, simd: S, bytes: &[u8], from: DocId, limit: usize) {
+        let len = match self.form {
+            Form::Bitmap => self.bitmap(bytes).decode(simd, from, limit, self.buffer.slots()),
+            Form::Runs => self.runs.decode(simd, from, limit, self.buffer.slots()),
+            Form::Decoded | Form::Packed => return,
+        };
+        match len {
+            0 => self.buffer.hold(self.span.last),
             len => self.buffer.rewind(len.min(limit)),
         };
-    }
-
-    /// Opens the span after this one, or else terminates.
-    #[inline(always)]
-    fn open_next<S: Simd>(&mut self, simd: S, bytes: &[u8]) {
-        let blocks = Blocks { layout: &self.layout, bytes };
-        let Some(next) = blocks.after(self.span.end) else { return self.terminate() };
-        blocks.prefetch_after(self.next_start);
-        self.open(simd, bytes, next, self.next_start, true);
-    }
-
-    /// Opens the span that holds `target`, which lies past this one, or else terminates.
-    #[inline(never)]
-    fn open_holding(&mut self, bytes: &[u8], target: DocId) {
-        dispatch!(self.cpu, move |simd| self.open_holding_with(simd, bytes, target));
-    }
-
-    #[inline(always)]
-    fn open_holding_with<S: Simd>(&mut self, simd: S, bytes: &[u8], target: DocId) {
-        let blocks = Blocks { layout: &self.layout, bytes };
-        let Some(next) = blocks.after(self.span.end) else { return self.terminate() };
-        let (block, start) = if target <= next.last {
-            blocks.prefetch_after(self.next_start);
-            (next, self.next_start)
-        } else if let Some(block) = blocks.holding_past(simd, next, target) {
-            (block, blocks.locate(block.index()))
-        } else {
-            return self.terminate();
-        };
-        self.open(simd, bytes, block, start, block.index() - next.index() < NEAR);
-    }
-
-    /// Makes `block`, whose body is at `start`, the span. A decoded one rests on its first doc. A
-    /// bitmap leaves the buffer alone, and with `stretch` takes in the bitmaps that follow it.
-    #[inline(always)]
-    fn open<S: Simd>(&mut self, simd: S, bytes: &[u8], block: Block, start: usize, stretch: bool) {
-        (self.span, self.bitmap_start) = (block, None);
-        let blocks = Blocks { layout: &self.layout, bytes };
-        let end = if blocks.header(block.index()) == Some(BITMAP)
-            && self.bitmaps == Bitmaps::InPlace
-        {
-            self.span = if stretch { blocks.bitmap_run(simd, block) } else { block };
-            self.bitmap_start = Some(start);
-            blocks.bitmap_end(self.span, start)
-        } else if let Some(end) = blocks.decode_common(simd, block, start, self.buffer.block()) {
-            self.buffer.seal(BLOCK_LEN);
-            Some(end)
-        } else {
-            blocks.decode_outlined(block, &mut self.buffer)
-        };
-        match end {
-            Some(end) => self.next_start = end,
-            None => self.terminate(),
-        }
-    }
-
-    #[cold]
-    fn terminate(&mut self) {
-        (self.span.last, self.bitmap_start) = (TERMINATED, None);
-        self.buffer.block().fill(TERMINATED);
-        self.buffer.rewind(1);
     }
 }

@@ -2,14 +2,15 @@
 
 mod docs;
 mod front;
+mod runs;
 mod streams;
 
 use std::{fmt, io};
 
 use docs::DocsEncoder;
-pub use docs::Favor;
 use streams::StreamsEncoder;
 
+use super::body::Favor;
 use super::buffer::rises_from;
 use super::layout::{self, Sizes};
 use super::{BLOCK_LEN, DocId, MAX_POSITIONS_PER_DOC, Record, TERMINATED};
@@ -35,6 +36,7 @@ use crate::simd::dispatch;
 #[derive(Clone)]
 pub struct PostingWriter {
     record: Record,
+    format_1_only: bool,
     len: usize,
     /// The lowest id that may come next.
     next: DocId,
@@ -56,6 +58,7 @@ impl PostingWriter {
     pub fn recording(record: Record) -> Self {
         Self {
             record,
+            format_1_only: false,
             len: 0,
             next: 0,
             pending: Vec::new(),
@@ -69,6 +72,17 @@ impl PostingWriter {
     #[must_use]
     pub fn favoring(mut self, favor: Favor) -> Self {
         self.docs.favor = favor;
+        self
+    }
+
+    /// With `true`, keeps to format 1, which every release reads.
+    ///
+    /// Otherwise a list of doc ids only that is made of runs of consecutive ids is written in
+    /// format 2, and costs time and space by its runs rather than by its ids. All other lists are
+    /// in format 1 either way.
+    #[must_use]
+    pub fn format_1_only(mut self, only: bool) -> Self {
+        self.format_1_only = only;
         self
     }
 
@@ -215,15 +229,29 @@ impl PostingWriter {
         let ending =
             (self.record >= Record::Freqs).then(|| self.streams.ending(self.record, &mut sizes));
         sizes.write(self.record, &mut self.scratch);
-        self.docs.write_index(&mut self.scratch);
+        self.docs.write_index(&[], &mut self.scratch);
 
-        let streams = ending.iter().flat_map(|ending| self.streams.parts(ending));
-        let written = [&self.scratch[..], self.docs.bodies()]
-            .into_iter()
-            .chain(streams)
-            .try_fold(0, |total, part| out.write_all(part).map(|()| total + part.len()));
+        let written = if let Some(list) = self.as_runs() {
+            out.write_all(&list).map(|()| list.len())
+        } else {
+            let streams = ending.iter().flat_map(|ending| self.streams.parts(ending));
+            [&self.scratch[..], self.docs.bodies()]
+                .into_iter()
+                .chain(streams)
+                .try_fold(0, |total, part| out.write_all(part).map(|()| total + part.len()))
+        };
         self.docs.undo_block(mark);
         written
+    }
+
+    /// The list in format 2, if that is allowed and pays. Its blocks and index must be complete.
+    fn as_runs(&self) -> Option<Vec<u8>> {
+        if self.format_1_only || self.record != Record::Docs {
+            return None;
+        }
+        let len_in_format_1 = self.scratch.len() + self.docs.bodies().len();
+        runs::rewrite(&self.docs, self.len)
+            .filter(|list| self.docs.favor != Favor::Smallest || list.len() < len_in_format_1)
     }
 
     #[inline]

@@ -9,11 +9,16 @@ use ownedbytes::OwnedBytes;
 use super::input::Input;
 use crate::error::{Error, Result, quoted};
 use crate::fixed_vec::FixedVec;
-use crate::postings::{DocCursor, DocId, Favor, PostingList, PostingWriter, Record, TERMINATED};
+use crate::postings::{DocCursor, DocId, PostingList, PostingWriter, Record, TERMINATED};
 use crate::store::layout::{RECORDS, record_code};
 use crate::store::{ListSink, Terms, in_list_of};
 
-pub(super) fn merge(inputs: &[Input<'_>], favor: Favor, sink: ListSink<'_>) -> Result<()> {
+/// `writers` has one for each of [`RECORDS`].
+pub(super) fn merge(
+    inputs: &[Input<'_>],
+    mut writers: [PostingWriter; RECORDS.len()],
+    sink: ListSink<'_>,
+) -> Result<()> {
     let mut heads = BinaryHeap::new();
     for (place, input) in inputs.iter().enumerate().filter(|(_, input)| input.live_count > 0) {
         let mut terms = input.store.iter();
@@ -22,7 +27,6 @@ pub(super) fn merge(inputs: &[Input<'_>], favor: Favor, sink: ListSink<'_>) -> R
             heads.push(Box::new(Head { place, input, lengths, terms, list }));
         }
     }
-    let mut writers = RECORDS.map(|record| PostingWriter::recording(record).favoring(favor));
     let (mut term, mut positions, mut bytes) = (Vec::new(), Vec::new(), Vec::new());
     while let Some(first) = heads.peek() {
         first.terms.term().clone_into(&mut term);

@@ -7,11 +7,12 @@ mod sections;
 use std::io::Write;
 
 use self::input::Input;
+use super::layout::RECORDS;
 use super::reader::Store;
 use super::writer::{StoreWriter, too_many_docs};
 use crate::bit_vector::{BitVector, RankSelect};
 use crate::error::{Error, Result};
-use crate::postings::{DocId, Favor};
+use crate::postings::{DocId, Favor, PostingWriter};
 
 /// Joins stores into one, dropping deleted docs and numbering the rest from 0, in the order given.
 ///
@@ -45,6 +46,7 @@ pub struct Merger<'a> {
     inputs: Vec<Input<'a>>,
     doc_count: u32,
     favor: Favor,
+    format_1_only: bool,
 }
 
 impl<'a> Merger<'a> {
@@ -57,6 +59,13 @@ impl<'a> Merger<'a> {
     #[must_use]
     pub fn favoring(self, favor: Favor) -> Self {
         Self { favor, ..self }
+    }
+
+    /// With `true`, keeps the merged lists to format 1, as
+    /// [`PostingWriter::format_1_only`] does, whatever the inputs are in.
+    #[must_use]
+    pub fn format_1_only(self, only: bool) -> Self {
+        Self { format_1_only: only, ..self }
     }
 
     /// Adds all of a store's docs, after those added before.
@@ -120,7 +129,10 @@ impl<'a> Merger<'a> {
         out.require_no_lists_or_lengths("a merge")?;
         out.set_doc_count(self.doc_count)?;
         let side = sections::plan(&self.inputs, &|key| out.has_section(key))?;
-        lists::merge(&self.inputs, self.favor, &mut |term, list| out.add(term, list))?;
+        let writer = |record| {
+            PostingWriter::recording(record).favoring(self.favor).format_1_only(self.format_1_only)
+        };
+        lists::merge(&self.inputs, RECORDS.map(writer), &mut |term, list| out.add(term, list))?;
         out.total_doc_len = side.total_doc_len;
         out.finish_with(side.sections)
     }
