@@ -3,11 +3,14 @@
 use std::ops::Range;
 
 use super::blocks::Blocks;
-use super::frame::{self, Values};
+use super::frame::{self, Frame, MAX_VARINTS, Values};
 use super::{BLOCK_LEN, DocId, MAX_POSITIONS_PER_DOC};
 use crate::simd::{Lanes, MAX_LANES, Simd, Wide};
 
 const NONE: usize = usize::MAX;
+
+/// Up to this many frequencies of a block are faster to read one by one than by decoding it.
+const MAX_PICKED: usize = 6;
 
 /// The frequencies of one block.
 #[derive(Clone)]
@@ -63,6 +66,28 @@ impl Freqs {
         end
     }
 
+    /// Writes the frequencies of the docs at some indices of `block`.
+    #[inline(always)]
+    pub(super) fn pick(
+        &mut self,
+        list: Blocks<'_>,
+        block: usize,
+        indices: impl ExactSizeIterator<Item = usize>,
+        out: &mut [u32],
+    ) {
+        if self.block != block
+            && indices.len() <= MAX_PICKED
+            && let Some((frame, body)) = frame_of(list, block)
+        {
+            for (freq, index) in out.iter_mut().zip(indices) {
+                *freq = frame.value(body, index).wrapping_add(1);
+            }
+        } else {
+            self.need_as(list, block, false);
+            out.iter_mut().zip(indices).for_each(|(freq, index)| *freq = self.unsummed(index));
+        }
+    }
+
     /// The total of the frequencies of the first `count` docs, if they are summed.
     #[inline(always)]
     fn total_of(&self, count: usize) -> u32 {
@@ -111,6 +136,15 @@ impl Freqs {
         }
         len
     }
+}
+
+/// The frame of a block's frequencies, and its body, unless they are varints or damaged.
+#[inline(always)]
+fn frame_of(list: Blocks<'_>, block: usize) -> Option<(Frame, &[u8])> {
+    let count = Some(list.layout.block_len(block)).filter(|&count| count > MAX_VARINTS)?;
+    let start = list.layout.freqs.locate(list.bytes, list.layout.blocks, block);
+    let (&header, body) = list.bytes.get(start..)?.split_first()?;
+    Some((Frame::parse(header, body, count)?, body))
 }
 
 /// From index `MAX_LANES - n` on, a vector whose first `n` lanes are all ones.

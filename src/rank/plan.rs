@@ -1,6 +1,6 @@
 //! A query over one segment, with its lists found and its weights fixed.
 
-use super::scorers::{All, Any, BoxedScorer, Docs, Filtered, Phrase, Preferring, Term};
+use super::scorers::{All, Any, BoxedScorer, Docs, Filtered, Phrase, Preferring, Shortlist, Term};
 use super::scoring::Scoring;
 use crate::postings::{Cursor, DocCursor, Keep, PostingList, Record};
 use crate::query::{
@@ -64,12 +64,16 @@ impl<'a, B: AsRef<[u8]> + Clone + Send + 'a> Plan<B> {
 
     /// Unboxed cursors, which are faster, if all the parts are terms.
     fn cursors(parts: &[Self]) -> Option<Vec<Cursor<B>>> {
-        let mut cursors = Vec::with_capacity(parts.len());
-        for part in parts {
-            let Self::Term(list, _) = part else { return None };
-            cursors.push(list.clone().into_cursor());
-        }
-        Some(cursors)
+        Some(Self::lists(parts)?.map(|list| list.clone().into_cursor()).collect())
+    }
+
+    /// The lists of the parts, if all are terms.
+    fn lists(parts: &[Self]) -> Option<impl Iterator<Item = &PostingList<B>> + Clone> {
+        let lists = parts.iter().map(|part| match part {
+            Self::Term(list, _) => Some(list),
+            _ => None,
+        });
+        lists.clone().all(|list| list.is_some()).then(|| lists.flatten())
     }
 
     pub(crate) fn scorer(&self) -> BoxedScorer<'a> {
@@ -88,7 +92,10 @@ impl<'a, B: AsRef<[u8]> + Clone + Send + 'a> Plan<B> {
             Self::Everything(doc_count) => {
                 Box::new(Docs::new(Every(0..*doc_count), Scoring::constant(0.0)))
             }
-            Self::All(parts) => Box::new(All::new(parts.iter().map(Self::scorer).collect())),
+            Self::All(parts) => {
+                let shortlist = Self::lists(parts).and_then(Shortlist::of);
+                Box::new(All::new(parts.iter().map(Self::scorer).collect(), shortlist))
+            }
             Self::Any(parts) => Box::new(Any::new(parts.iter().map(Self::scorer).collect())),
             Self::AtLeast(_, parts) => {
                 let any = Any::new(parts.iter().map(|(_, part)| part.scorer()).collect());

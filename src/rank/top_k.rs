@@ -3,7 +3,7 @@
 use super::best::Best;
 use super::bm25::{Bm25, check_range};
 use super::lengths::{Borrowed, DocLengths};
-use super::scorers::{All, Any, BoxedScorer, Context, Reordered, Scratch, Term};
+use super::scorers::{All, Any, BoxedScorer, Context, Reordered, Scratch, Shortlist, Term};
 use super::scoring::{MAX_WEIGHT, Scoring};
 use crate::error::Result;
 use crate::postings::{DocCursor, DocId, PostingList, TermCursor};
@@ -149,7 +149,10 @@ fn scorer_of<'a>(operator: Operator, terms: &[WeightedList<'a>]) -> BoxedScorer<
     match (operator, terms) {
         (_, [only]) => scorer(only),
         (Operator::Union, _) => Box::new(Any::new(terms.iter().map(scorer).collect())),
-        (Operator::Intersection, _) => Box::new(All::new(terms.iter().map(scorer).collect())),
+        (Operator::Intersection, _) => {
+            let shortlist = Shortlist::of(terms.iter().map(|term| &term.list));
+            Box::new(All::new(terms.iter().map(scorer).collect(), shortlist))
+        }
     }
 }
 

@@ -16,7 +16,7 @@ pub(super) use decode::{decode, read_sums, read_values};
 pub(super) use encode::{Plan, estimate_len, write};
 
 use super::{BLOCK_LEN, varint};
-use crate::bitpack::linear::{packed_len, read_word};
+use crate::bitpack::linear::{packed_len, read_bits, read_word};
 
 const PACKED: u8 = 0 << 6;
 const LISTED: u8 = 1 << 6;
@@ -95,6 +95,16 @@ impl Frame {
         let frame =
             Self { count, width, patches, len, high_width, patched, lows_start, highs_start };
         (width + high_width <= 32 && len <= bytes.len()).then_some(frame)
+    }
+
+    /// One value, from the body that this frame was parsed from.
+    #[inline(always)]
+    pub(super) fn value(&self, body: &[u8], index: usize) -> u32 {
+        let through = self.patched << (BLOCK_LEN - 1 - index % BLOCK_LEN);
+        let (is_patched, patches_before) = ((through >> 127) as u32, (through << 1).count_ones());
+        let low = read_bits(&body[self.lows_start..], self.width, index);
+        let high = read_bits(&body[self.highs_start..], self.high_width, patches_before as usize);
+        low | (high * is_patched).wrapping_shl(self.width)
     }
 }
 

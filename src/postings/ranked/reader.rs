@@ -186,10 +186,8 @@ impl<B: AsRef<[u8]>> BlockReader<B> {
     #[inline(always)]
     pub(crate) fn freqs_of(&mut self, found: &Found, out: &mut [u32]) {
         if found.len > 0 {
-            self.freqs.need_as(self.list.doc_blocks(), self.block_index(), false);
-            for (freq, &(_, rank)) in out.iter_mut().zip(found.pairs()) {
-                *freq = self.freqs.unsummed(rank as usize);
-            }
+            let ranks = found.pairs().iter().map(|&(_, rank)| rank as usize);
+            self.freqs.pick(self.list.doc_blocks(), self.block_index(), ranks, out);
         }
     }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::threshold::{Summand, share_out};
-use super::{BoxedScorer, Context, Outlook, Scorer};
+use super::{BoxedScorer, Context, Outlook, Scorer, Shortlist};
 use crate::postings::DocId;
 use crate::rank::batch::{Batch, Presence};
 
@@ -11,12 +11,17 @@ use crate::rank::batch::{Batch, Presence};
 pub(in crate::rank) struct All<'a> {
     children: Vec<BoxedScorer<'a>>,
     summands: Vec<Summand>,
+    shortlist: Option<Shortlist<'a>>,
+    window: Range<DocId>,
 }
 
 impl<'a> All<'a> {
     /// There is at least one child.
-    pub(in crate::rank) fn new(children: Vec<BoxedScorer<'a>>) -> Self {
-        Self { summands: Vec::with_capacity(children.len()), children }
+    pub(in crate::rank) fn new(
+        children: Vec<BoxedScorer<'a>>,
+        shortlist: Option<Shortlist<'a>>,
+    ) -> Self {
+        Self { summands: Vec::with_capacity(children.len()), children, shortlist, window: 0..0 }
     }
 
     fn probe_followers(&mut self, context: &mut Context<'_>, batch: &mut Batch) {
@@ -38,7 +43,8 @@ impl Scorer for All<'_> {
     }
 
     fn next_candidate(&self) -> DocId {
-        self.children.iter().map(|child| child.next_candidate()).fold(0, DocId::max)
+        let listed = self.shortlist.as_ref().map_or(0, Shortlist::next_candidate);
+        self.children.iter().map(|child| child.next_candidate()).fold(listed, DocId::max)
     }
 
     fn enter(&mut self, window: Range<DocId>) -> Outlook {
@@ -52,10 +58,19 @@ impl Scorer for All<'_> {
             bound += outlook.bound;
             self.summands.push(Summand { child, outlook, threshold: 0.0 });
         }
+        self.window = window;
         Outlook { bound, ..self.summands[0].outlook }
     }
 
     fn produce(&mut self, threshold: f32, context: &mut Context<'_>, out: &mut Batch) {
+        if let Some(shortlist) = &mut self.shortlist
+            && shortlist.try_fill(&self.window, self.summands[0].outlook.postings, out)
+        {
+            if out.len > 0 {
+                self.select(threshold, context, out);
+            }
+            return;
+        }
         share_out(threshold, &mut self.summands);
         self.children[0].produce(self.summands[0].threshold, context, out);
         self.probe_followers(context, out);

@@ -1,6 +1,7 @@
 //! What the scorers of one search share.
 
 use super::accumulator::Accumulator;
+use crate::postings::ranked::Found;
 use crate::rank::batch::Batch;
 use crate::rank::lengths::DocLengths;
 use crate::rank::scoring::{GROUP_LEN, Scoring};
@@ -14,6 +15,7 @@ pub(crate) struct Scratch {
     batches: Vec<Batch>,
     lens: Vec<u32>,
     accumulator: Accumulator,
+    found: Option<Box<Found>>,
 }
 
 pub(crate) struct Context<'a> {
@@ -39,6 +41,10 @@ impl<'a> Context<'a> {
 
     pub(super) fn accumulator(&mut self) -> &mut Accumulator {
         &mut self.scratch.accumulator
+    }
+
+    pub(super) fn found(&mut self) -> &mut Found {
+        self.scratch.found.get_or_insert_with(|| Box::new(Found::new()))
     }
 
     /// From index `from` on, the batch has frequencies where its scores belong. Turns them into scores.

@@ -11,6 +11,7 @@ mod filtered;
 mod phrase;
 mod preferring;
 mod reordered;
+mod shortlist;
 mod term;
 mod threshold;
 
@@ -24,6 +25,7 @@ pub(crate) use filtered::Filtered;
 pub(super) use phrase::Phrase;
 pub(super) use preferring::Preferring;
 pub(super) use reordered::Reordered;
+pub(super) use shortlist::Shortlist;
 pub(super) use term::Term;
 use threshold::threshold_before;
 
@@ -57,8 +59,8 @@ impl Outlook {
 ///
 /// Windows rise and do not overlap. Each starts with [`enter`](Self::enter), after which at most one
 /// of the methods that take a threshold is called, and none if the outlook has no postings. Whatever
-/// the threshold, the scores that they give
-/// are the same to the bit, since a clause always adds its parts in one order.
+/// the threshold, the scores that they give are the same to the bit, since a clause always adds its
+/// parts in one order.
 pub(crate) trait Scorer {
     /// About how many postings it takes to find every match.
     fn cost(&self) -> u64;

@@ -74,10 +74,9 @@ impl<B: AsRef<[u8]>> Term<B> {
 
     /// Looks up the docs of `batch`, but in no block where none of them could reach `threshold`.
     /// For each that the list has, appends its index in `batch` and its frequency to `hits`.
-    fn look_up(&mut self, threshold: f32, batch: &Batch, hits: &mut Batch) {
+    fn look_up(&mut self, threshold: f32, batch: &Batch, found: &mut Found, hits: &mut Batch) {
         let (docs, scores) = (batch.docs(), &batch.scores[..batch.len]);
         let mut next = docs.iter().take_while(|&&doc| doc < self.ids.start).count();
-        let mut found = Found::new();
         dispatch!(|simd| while next < docs.len() && self.reader.reach(docs[next]) {
             let (bound, last) = (self.bounds.of(self.reader.block_index()), self.reader.last_doc());
             while next < docs.len() && docs[next] <= last {
@@ -85,9 +84,9 @@ impl<B: AsRef<[u8]>> Term<B> {
                     next += 1;
                     continue;
                 }
-                next = self.reader.find_all(simd, docs, next, &mut found);
+                next = self.reader.find_all(simd, docs, next, found);
                 let [indices, freqs] = hits.room(BLOCK_LEN);
-                self.reader.freqs_of(&found, freqs);
+                self.reader.freqs_of(found, freqs);
                 indices.iter_mut().zip(found.pairs()).for_each(|(index, pair)| *index = pair.0);
                 hits.len += found.pairs().len();
             }
@@ -183,7 +182,7 @@ impl<B: AsRef<[u8]>> Scorer for Term<B> {
             self.produce(threshold_before(threshold, batch.highest_score()), context, &mut hits);
             batch.add(&hits, presence);
         } else {
-            self.look_up(threshold, batch, &mut hits);
+            self.look_up(threshold, batch, context.found(), &mut hits);
             let mut matches = context.take_batch();
             let [docs, freqs] = matches.room(hits.len);
             docs.iter_mut().zip(hits.docs()).for_each(|(doc, &at)| *doc = batch.docs[at as usize]);
