@@ -25,9 +25,9 @@
 //! |---|---|
 //! | keep frequencies and positions | [`Record`], [`TermCursor`] |
 //! | combine cursors | [`Intersection`], [`Union`], [`Difference`], [`Phrase`] |
-//! | rank | [`TopK`], [`Bm25`] |
 //! | keep many lists in one checksummed file | `StoreWriter`, `Store`, `Merger` |
 //! | build a store from the tokens of docs | `IndexBuilder` |
+//! | count and rank the matches of a query | [`Query`], [`Searcher`]; for bare cursors, [`TopK`] |
 //! | pack integers | [`FixedVec`], [`BlockPacker`] |
 //! | rank and select on bits | [`RankSelect`]: [`BitVector`], [`CompressedBitVector`], [`SparseBitVector`] |
 //! | see or force the instruction set | [`Backend`] |
@@ -106,3 +106,7 @@ struct Readme;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/lists.md")]
 struct ListsPage;
+
+#[cfg(all(doctest, feature = "store"))]
+#[doc = include_str!("../docs/ranking.md")]
+struct RankingPage;

@@ -118,6 +118,47 @@ fn a_phrase_may_have_holes_and_needs_positions() {
 }
 
 #[test]
+fn each_stacked_token_is_used_once_and_positions_never_wrap() {
+    let freq = |first: &[u32], second: &[u32]| {
+        let [first, second] = [first, second].map(|positions| {
+            let posting = Posting { doc: 0, doc_len: 1, positions: positions.to_vec() };
+            PostingList::open(encode_postings(&[posting], Record::Positions)).unwrap()
+        });
+        let cursors = vec![first.term_cursor().unwrap(), second.term_cursor().unwrap()];
+        Phrase::new(cursors).unwrap().freq()
+    };
+    let from = |start: u32| Vec::from_iter((0..40).map(|index| start + 2 * index));
+    on_every_backend(|| {
+        assert_eq!([freq(&[4, 4], &[5]), freq(&[4], &[5, 5]), freq(&[4, 4], &[5, 5])], [1, 1, 2]);
+        assert_eq!([freq(&[u32::MAX - 1], &[u32::MAX]), freq(&[u32::MAX], &[0])], [1, 0]);
+        for start in [0, 65_500, u32::MAX - 100] {
+            assert_eq!(
+                [freq(&from(start), &from(start + 1)), freq(&from(start + 1), &from(start))],
+                [40, 39]
+            );
+        }
+    });
+}
+
+#[test]
+fn top_k_takes_each_cursor_from_where_it_stands() {
+    let rng = &mut StdRng::seed_from_u64(4);
+    let (corpus, bm25) = (Corpus::random(rng), Bm25::new(5000, 15.0));
+    for _ in 0..100 {
+        let (words, from) = (random_words(rng), rng.random_range(0..5100));
+        let mut cursors = corpus.cursors(&words);
+        cursors.iter_mut().for_each(|cursor| _ = cursor.seek(from));
+        let top = TopK::new(10, bm25, &corpus.lengths);
+        for (all, hits) in [(false, top.union(cursors.clone())), (true, top.intersection(cursors))]
+        {
+            let expected = corpus.exhaustive(&words, bm25, all, usize::MAX).into_iter();
+            let expected = Vec::from_iter(expected.filter(|hit| hit.doc >= from).take(10));
+            assert_eq!(hits, expected, "{words:?} from {from}");
+        }
+    }
+}
+
+#[test]
 fn pruned_top_k_equals_exhaustive_for_any_parameters() {
     let rng = &mut StdRng::seed_from_u64(3);
     let corpus = Corpus::random(rng);

@@ -103,7 +103,8 @@ fn apply_in_groups(freqs: &mut [u32], lens: &[u32], score: impl Fn(u32, u32) -> 
     for (freqs, lens) in freqs.as_chunks_mut::<GROUP_LEN>().0.iter_mut().zip(lens) {
         let mut scores = [0; GROUP_LEN];
         for index in 0..GROUP_LEN {
-            scores[index] = score(freqs[index], lens[index]).to_bits();
+            // A damaged frequency may be 0, of which BM25 can make 0 / 0.
+            scores[index] = score(freqs[index].max(1), lens[index]).to_bits();
         }
         *freqs = scores;
     }

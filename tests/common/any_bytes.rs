@@ -3,9 +3,12 @@
 
 use std::hint::black_box;
 
+use postpack::rank::Similarity;
+use postpack::search::Segment;
 use postpack::{
     BLOCK_LEN, Bm25, Difference, DocCursor, DocId, DocLengths, Intersection, Keep,
-    MAX_POSITIONS_PER_DOC, Phrase, PostingList, Record, TERMINATED, TermCursor, TopK, Union,
+    MAX_POSITIONS_PER_DOC, Phrase, PostingList, Query, Record, Result, Searcher, TERMINATED,
+    TermCursor, TopK, Union,
 };
 use rand::RngExt;
 use rand::rngs::StdRng;
@@ -32,6 +35,7 @@ pub fn read_every_way<B: AsRef<[u8]>>(
     look_up(list, &docs, rng);
     drive(&mut list.cursor(), &docs, rng);
     drive(&mut *query(list, other, 2, rng), &docs, rng);
+    search([list.as_bytes(), other.as_bytes()], rng);
     if let (Ok(mut term), Ok(other)) = (list.term_cursor(), other.term_cursor()) {
         read_streams(term.clone(), &docs, rng);
         rank(vec![term.clone(), other.clone()], rng);
@@ -206,4 +210,56 @@ fn rank(terms: Vec<TermCursor<&[u8]>>, rng: &mut StdRng) {
     let hits = if rng.random() { search.union(terms) } else { search.intersection(terms) };
     assert!(hits.len() <= k && hits.is_sorted_by(|a, b| a.score >= b.score));
     assert!(hits.iter().all(|hit| hit.doc != TERMINATED));
+}
+
+/// Two lists, whose terms are the bytes 0 and 1.
+struct Pair<'a>([&'a [u8]; 2]);
+
+impl Segment for Pair<'_> {
+    type Bytes<'a>
+        = &'a [u8]
+    where
+        Self: 'a;
+
+    fn doc_count(&self) -> u32 {
+        5000
+    }
+
+    fn list(&self, term: &[u8], _: Record) -> Result<Option<PostingList<&[u8]>>> {
+        PostingList::open(self.0[usize::from(term[0])]).map(Some)
+    }
+
+    fn doc_lengths(&self) -> Result<Option<&dyn DocLengths>> {
+        Ok(Some(&AnyLengths))
+    }
+
+    fn total_doc_len(&self) -> u64 {
+        500_000
+    }
+}
+
+fn any_query(depth: u32, rng: &mut StdRng) -> Query {
+    let kind = if depth == 0 { rng.random_range(0..3) } else { rng.random_range(3..8) };
+    let (first, slop) = (rng.random_range(0..2u8), rng.random_range(0..2));
+    let mut part = || any_query(rng.random_range(0..depth), rng);
+    match kind {
+        0 | 1 => Query::term([first]),
+        2 => Query::phrase([[first], [1 - first], [first]]).with_slop(slop),
+        3 => Query::all([part(), part()]),
+        4 => Query::any([part(), part()]),
+        5 => Query::at_least(2, [part(), part(), part()]),
+        6 => part().preferring(part()),
+        _ => part().without(part()),
+    }
+}
+
+fn search(lists: [&[u8]; 2], rng: &mut StdRng) {
+    let similarity = if rng.random() { Similarity::default() } else { Similarity::impacts() };
+    let searcher = Searcher::new([Pair(lists)]).unwrap().with_similarity(similarity);
+    let (query, k) = (any_query(rng.random_range(0..3), rng), rng.random_range(0..12));
+    // A phrase is refused if a list has no positions.
+    if let Ok((_, hits)) = searcher.search(&query).count_and_top(k) {
+        assert!(hits.len() <= k && hits.is_sorted_by(|a, b| a.score >= b.score));
+        assert!(hits.iter().all(|hit| hit.doc != TERMINATED && hit.score.is_finite()));
+    }
 }
