@@ -101,6 +101,9 @@ fn a_folder_stands_for_its_stores() {
     s3.write(&url("folder/e.postpack"), b"text").unwrap();
     assert!(matches!(open("folder/"), Err(Error::NotAStore)));
 
+    let keys = ["_SUCCESS", "a/c", "b", "e.postpack", "list.json"];
+    assert_eq!(s3.list(&url("folder")).unwrap(), keys.map(|key| url(&format!("folder/{key}"))));
+    assert!(s3.list(&url("fold")).unwrap().is_empty());
     assert_eq!(s3.read(&url("folder/list.json")).unwrap(), b"[]");
     for _ in 0..2 {
         s3.delete(&url("folder/list.json")).unwrap();

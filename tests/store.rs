@@ -238,3 +238,17 @@ mod files {
         }
     }
 }
+
+#[test]
+fn the_checksum_tells_apart_stores_of_one_shape() {
+    let store = |name: &str| {
+        let mut bytes = Vec::new();
+        let mut out = StoreWriter::new(&mut bytes);
+        out.set_doc_names([name]).unwrap();
+        out.finish().unwrap();
+        Store::from_bytes(bytes).unwrap()
+    };
+    assert_eq!(store("a").size_in_bytes(), store("b").size_in_bytes());
+    assert_eq!(store("a").checksum(), store("a").checksum());
+    assert_ne!(store("a").checksum(), store("b").checksum());
+}

@@ -169,6 +169,16 @@ impl S3 {
         }
     }
 
+    /// The URLs of the objects in a folder and below, in order of key.
+    ///
+    /// # Errors
+    /// [`Error::Unreadable`]. A folder with no objects is no error.
+    pub fn list(&self, url: &str) -> Result<Vec<String>> {
+        let (bucket, folder) = self.parse(url)?;
+        let listed = block_on(list(&bucket, &folder)).map_err(|cause| unreadable(url, cause))?;
+        Ok(listed.iter().map(|object| bucket.locate(&object.location).name).collect())
+    }
+
     fn locate(&self, url: &str) -> Result<Location> {
         self.object(url).map(|(bucket, path)| bucket.locate(&path))
     }
@@ -240,12 +250,16 @@ impl fmt::Debug for S3 {
     }
 }
 
-async fn open_folder(bucket: &Bucket, folder: &Path) -> io::Result<Vec<(String, Result<Store>)>> {
+async fn list(bucket: &Bucket, folder: &Path) -> io::Result<Vec<ObjectMeta>> {
     let Location { objects, path, .. } = bucket.locate(folder);
     let list = async move { objects.list(Some(&path)).try_collect().await.map_err(failure) };
     let mut listed: Vec<ObjectMeta> = spawn(list).await?;
     listed.sort_unstable_by(|a, b| a.location.cmp(&b.location));
+    Ok(listed)
+}
 
+async fn open_folder(bucket: &Bucket, folder: &Path) -> io::Result<Vec<(String, Result<Store>)>> {
+    let listed = list(bucket, folder).await?;
     let open = |ObjectMeta { location, size, .. }| async move {
         let must_be_store = location.extension() == Some(EXTENSION);
         if size == 0 && !must_be_store {

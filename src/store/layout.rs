@@ -98,6 +98,16 @@ pub(super) struct Footer {
 
 impl Footer {
     pub fn to_bytes(self) -> Vec<u8> {
+        [&self.fields()[..], &self.checksum().to_le_bytes(), &VERSION.to_le_bytes(), &MAGIC[..]]
+            .concat()
+    }
+
+    /// It covers the index's checksums, and through them every page.
+    pub fn checksum(self) -> u32 {
+        crc32fast::hash(&self.fields())
+    }
+
+    fn fields(self) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(FOOTER_LEN);
         for field in [self.lists_end, self.pages_end, self.term_count, self.total_doc_len] {
             bytes.extend(field.to_le_bytes());
@@ -108,9 +118,6 @@ impl Footer {
             bytes.extend(part.len.to_le_bytes());
             bytes.extend(part.checksum.to_le_bytes());
         }
-        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-        bytes.extend(VERSION.to_le_bytes());
-        bytes.extend(MAGIC);
         bytes
     }
 

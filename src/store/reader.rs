@@ -247,6 +247,12 @@ impl Store {
         self.pages.source().len() as u64
     }
 
+    /// A CRC-32 that depends on the whole file, and is known without reading it. A list of shards can
+    /// keep it, to notice a file that has been replaced.
+    pub fn checksum(&self) -> u32 {
+        self.index.footer.checksum()
+    }
+
     /// What the file's bytes are spent on, from first to last.
     pub fn parts(&self) -> Vec<StorePart> {
         let part = |name: &str, bytes| StorePart { name: name.into(), bytes };
