@@ -107,6 +107,20 @@ impl IndexBuilder {
         self
     }
 
+    /// Keeps a term's first positions in a doc that has too many, rather than fail the store.
+    #[cfg(feature = "tantivy")]
+    pub(crate) fn capping_positions(mut self) -> Self {
+        self.settings.caps_positions = true;
+        self
+    }
+
+    /// The bytes of postings and lengths that are in memory.
+    #[cfg(feature = "tantivy")]
+    pub(crate) fn memory(&self) -> usize {
+        let parts = self.inverters.iter().map(|inverter| inverter.part.memory());
+        parts.sum::<usize>() + size_of_val(&self.docs.lengths[..])
+    }
+
     /// The number of docs added.
     pub fn doc_count(&self) -> u32 {
         self.docs.lengths.len() as u32

@@ -29,6 +29,9 @@ mod scan;
 
 mod best;
 
+#[cfg_attr(not(feature = "tantivy"), allow(dead_code))]
+pub(crate) mod streaming;
+
 mod top_k;
 
 pub(crate) use best::Best;

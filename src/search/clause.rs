@@ -9,16 +9,16 @@ use crate::postings::Record;
 use crate::rank::{MAX_WEIGHT, check_range};
 
 /// Calls its second argument with each term that starts with its first.
-pub(super) type Expand<'a> = dyn Fn(&[u8], &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> + 'a;
+pub(crate) type Expand<'a> = dyn Fn(&[u8], &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> + 'a;
 
 /// A term, and how much of its list a search reads.
-pub(super) struct Lookup<'q> {
+pub(crate) struct Lookup<'q> {
     pub term: Cow<'q, [u8]>,
     pub record: Record,
 }
 
 /// Terms are indices of [`Lookup`]s. Only the leaves have boosts.
-pub(super) enum Clause {
+pub(crate) enum Clause {
     Term {
         term: usize,
         boost: f32,
@@ -38,7 +38,7 @@ pub(super) enum Clause {
 }
 
 /// Normalises a query. Its terms need `record`, and those of its phrases positions.
-pub(super) fn normalize<'q>(
+pub(crate) fn normalize<'q>(
     query: &'q Query,
     record: Record,
     max_clauses: usize,
@@ -196,7 +196,7 @@ impl Clause {
     ///
     /// That is also the order in which scores are added. It depends only on the whole collection's
     /// doc frequencies, so that a doc's score does not depend on which segment holds it.
-    pub(super) fn sort(&mut self, doc_freqs: &[u64]) -> (f64, f64) {
+    pub(crate) fn sort(&mut self, doc_freqs: &[u64]) -> (f64, f64) {
         match self {
             Self::Term { term, boost } => (doc_freqs[*term] as f64, f64::from(*boost)),
             Self::Phrase { terms, boost, .. } => {

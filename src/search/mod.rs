@@ -29,6 +29,8 @@ mod request;
 #[cfg(feature = "store")]
 mod names;
 
+#[cfg(feature = "tantivy")]
+pub(crate) use self::{clause::Clause as NormalForm, clause::normalize, planner::Planner};
 pub use query::{MAX_CLAUSES, MAX_DEPTH, Query};
 pub use request::{Hit, Search};
 pub use searcher::Searcher;

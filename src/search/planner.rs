@@ -6,25 +6,23 @@ use crate::postings::PostingList;
 use crate::query::{PhraseTerm, check_positions};
 use crate::rank::{Plan, Scoring};
 
-type List<'a> = PostingList<&'a [u8]>;
-
 /// How a term scores, or a phrase, given its boost and its terms.
-pub(super) type Weigh<'a> = dyn Fn(f32, &mut dyn Iterator<Item = usize>) -> Scoring + 'a;
+pub(crate) type Weigh<'a> = dyn Fn(f32, &mut dyn Iterator<Item = usize>) -> Scoring + 'a;
 
-pub(super) struct Planner<'a, 'b> {
+pub(crate) struct Planner<'b, B> {
     /// The segment's list for each term.
-    pub lists: &'b [Option<List<'a>>],
+    pub lists: &'b [Option<PostingList<B>>],
     pub doc_count: u32,
     pub weigh: &'b Weigh<'b>,
 }
 
-impl<'a> Planner<'a, '_> {
+impl<B: AsRef<[u8]> + Clone> Planner<'_, B> {
     /// `None` if no doc of the segment can match.
-    pub(super) fn plan(&self, clause: &Clause) -> Result<Option<Plan<&'a [u8]>>> {
+    pub(crate) fn plan(&self, clause: &Clause) -> Result<Option<Plan<B>>> {
         Ok(match clause {
             Clause::Term { term, boost } => {
                 let scoring = || (self.weigh)(*boost, &mut [*term].into_iter());
-                self.lists[*term].map(|list| Plan::Term(list, scoring()))
+                self.lists[*term].clone().map(|list| Plan::Term(list, scoring()))
             }
             Clause::Phrase { terms, slop, boost } => self.phrase(terms)?.map(|found| {
                 let scoring = (self.weigh)(*boost, &mut terms.iter().map(|&(_, term)| term));
@@ -50,7 +48,7 @@ impl<'a> Planner<'a, '_> {
     }
 
     /// The plans of the parts that can match.
-    fn plans(&self, parts: &[Clause]) -> Result<Vec<Plan<&'a [u8]>>> {
+    fn plans(&self, parts: &[Clause]) -> Result<Vec<Plan<B>>> {
         let mut plans = Vec::with_capacity(parts.len());
         for part in parts {
             plans.extend(self.plan(part)?);
@@ -58,10 +56,10 @@ impl<'a> Planner<'a, '_> {
         Ok(plans)
     }
 
-    fn phrase(&self, terms: &[(u32, usize)]) -> Result<Option<Vec<PhraseTerm<&'a [u8]>>>> {
+    fn phrase(&self, terms: &[(u32, usize)]) -> Result<Option<Vec<PhraseTerm<B>>>> {
         let mut found = Vec::with_capacity(terms.len());
         for &(offset, word) in terms {
-            if let Some(list) = self.lists[word] {
+            if let Some(list) = self.lists[word].clone() {
                 check_positions(list.record())?;
                 found.push(PhraseTerm { offset, word, list });
             }
@@ -72,8 +70,8 @@ impl<'a> Planner<'a, '_> {
     fn refined(
         &self,
         [required, other]: &[Clause; 2],
-        combine: impl FnOnce(Box<[Plan<&'a [u8]>; 2]>) -> Plan<&'a [u8]>,
-    ) -> Result<Option<Plan<&'a [u8]>>> {
+        combine: impl FnOnce(Box<[Plan<B>; 2]>) -> Plan<B>,
+    ) -> Result<Option<Plan<B>>> {
         Ok(match (self.plan(required)?, self.plan(other)?) {
             (Some(required), Some(other)) => Some(combine(Box::new([required, other]))),
             (required, _) => required,

@@ -221,7 +221,7 @@ type MakeCursor<'a> = Box<dyn Fn(usize) -> Box<dyn DocCursor + 'a> + 'a>;
 struct Filters<'a>(Vec<(Keep, MakeCursor<'a>)>);
 
 impl Filters<'_> {
-    fn count(&self, store: usize, planner: &Planner<'_, '_>, clause: &Clause) -> Result<u64> {
+    fn count(&self, store: usize, planner: &Planner<'_, &[u8]>, clause: &Clause) -> Result<u64> {
         let mut matches: Box<dyn DocCursor + '_> = match planner.plan(clause)? {
             None => return Ok(0),
             Some(Plan::Term(list, _)) if self.0.is_empty() => return Ok(list.len() as u64),

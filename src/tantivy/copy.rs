@@ -4,14 +4,17 @@ use std::io::Write;
 use std::sync::Arc;
 
 use tantivy::fieldnorm::FieldNormReader;
-use tantivy::postings::{Postings, SegmentPostings};
-use tantivy::schema::{Field, IndexRecordOption, Schema, Type};
+use tantivy::postings::{Postings, SegmentPostings, TermInfo};
+use tantivy::schema::{Field, IndexRecordOption};
 use tantivy::termdict::TermMerger;
-use tantivy::{DocSet, InvertedIndexReader, Searcher, SegmentReader, TantivyError};
+use tantivy::{DocSet, InvertedIndexReader, Searcher, SegmentReader, Term};
 
-use crate::error::{Error, Result, quoted};
-use crate::postings::{DocId, PostingWriter, Record, TERMINATED};
-use crate::store::{ListSink, StoreWriter};
+use super::fields::FieldRecords;
+use crate::error::{Error, Result};
+use crate::postings::{
+    DocId, MAX_POSITIONS_PER_DOC, PostingList, PostingWriter, Record, TERMINATED,
+};
+use crate::store::{ListSink, MAX_TERM_LEN, OwnedBytes, StoreWriter};
 
 /// Adds a field of a whole index to `out`, with all that the field records. The caller may then add
 /// names or sections, and finishes `out`.
@@ -52,7 +55,9 @@ pub fn write_index<W: Write>(
         segments.iter().try_for_each(|segment| segment.count_words(records, &mut lengths))?;
         out.set_doc_lengths(&lengths)?;
     }
-    copy_lists(&segments, records, &lengths, &mut |term, list| out.add(term, list))
+    copy_lists(&segments, records, &lengths, Options::default(), &mut |term, list| {
+        out.add(term, list)
+    })
 }
 
 /// Adds a field of one segment to `out`, as tantivy has it: under the segment's own ids, deleted
@@ -65,51 +70,59 @@ pub fn write_segment<W: Write>(
     field: Field,
     out: &mut StoreWriter<W>,
 ) -> tantivy::Result<()> {
+    copy_segment(reader, field, Options::default(), out)
+}
+
+pub(super) fn copy_segment<W: Write>(
+    reader: &SegmentReader,
+    field: Field,
+    options: Options,
+    out: &mut StoreWriter<W>,
+) -> tantivy::Result<()> {
     let records = FieldRecords::of(reader.schema(), field)?;
-    // tantivy scores a field without norms as if every doc had one word.
+    let lengths = norms(reader, field)?;
+    out.set_doc_lengths(&lengths)?;
+    let new_docs = (0..reader.max_doc()).collect();
+    let segment = Segment { index: reader.inverted_index(field)?, new_docs };
+    copy_lists(&[segment], records, &lengths, options, &mut |term, list| out.add(term, list))
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Options {
+    /// tantivy can index two things that a store cannot hold: a JSON term of more than
+    /// [`MAX_TERM_LEN`] bytes, and a term at more than [`MAX_POSITIONS_PER_DOC`] places in a doc.
+    /// Trimming leaves out the term, or the later positions, where they would be an error.
+    trims: bool,
+    format_1_only: bool,
+}
+
+impl Options {
+    /// Those of a segment's own copy, which must never cost tantivy a commit.
+    pub fn trimming(format_1_only: bool) -> Self {
+        Self { trims: true, format_1_only }
+    }
+}
+
+/// The list of a term that is too long for a store, straight from tantivy's postings.
+pub(super) fn copy_term(
+    reader: &SegmentReader,
+    term: &Term,
+) -> tantivy::Result<Option<PostingList<OwnedBytes>>> {
+    let index = reader.inverted_index(term.field())?;
+    let Some(info) = index.get_term_info(term)? else { return Ok(None) };
+    let records = FieldRecords::of(reader.schema(), term.field())?;
+    let mut writer = PostingWriter::recording(records.of_term(term.serialized_value_bytes()));
+    let segment = Segment { index, new_docs: (0..reader.max_doc()).collect() };
+    let lengths = norms(reader, term.field())?;
+    segment.copy_list(&info, &lengths, Options::trimming(false), &mut Vec::new(), &mut writer)?;
+    Ok(Some(PostingList::open(OwnedBytes::new(writer.finish()))?))
+}
+
+/// The lengths that tantivy scores by. Without norms, it is as if every doc had one word.
+fn norms(reader: &SegmentReader, field: Field) -> tantivy::Result<Vec<u32>> {
     let norms = reader.fieldnorms_readers().get_field(field)?;
     let norms = norms.unwrap_or_else(|| FieldNormReader::constant(reader.max_doc(), 1));
-    let docs = 0..reader.max_doc();
-    let lengths: Vec<u32> = docs.clone().map(|doc| norms.fieldnorm(doc)).collect();
-    out.set_doc_lengths(&lengths)?;
-    let segment = Segment { index: reader.inverted_index(field)?, new_docs: docs.collect() };
-    copy_lists(&[segment], records, &lengths, &mut |term, list| out.add(term, list))
-}
-
-/// What the terms of a field record.
-#[derive(Clone, Copy)]
-pub(super) struct FieldRecords {
-    text: Record,
-    is_json: bool,
-}
-
-impl FieldRecords {
-    pub fn of(schema: &Schema, field: Field) -> tantivy::Result<Self> {
-        let refuse = |reason| Err(TantivyError::SchemaError(reason));
-        if field.field_id() as usize >= schema.num_fields() {
-            return refuse(format!("the schema has no field {}", field.field_id()));
-        }
-        let entry = schema.get_field_entry(field);
-        let text = match entry.field_type().get_index_record_option() {
-            Some(IndexRecordOption::Basic) => Record::Docs,
-            Some(IndexRecordOption::WithFreqs) => Record::Freqs,
-            Some(IndexRecordOption::WithFreqsAndPositions) => Record::Positions,
-            None => {
-                return refuse(format!("field {} is not indexed", quoted(entry.name().as_bytes())));
-            }
-        };
-        Ok(Self { text, is_json: entry.field_type().value_type() == Type::Json })
-    }
-
-    /// A JSON term is a path, a zero, a type code and a value, and only text has more than docs.
-    pub fn of_term(self, term: &[u8]) -> Record {
-        let type_code = || term.iter().skip_while(|&&byte| byte != 0).nth(1);
-        if self.is_json && type_code() != Some(&Type::Str.to_code()) {
-            Record::Docs
-        } else {
-            self.text
-        }
-    }
+    Ok((0..reader.max_doc()).map(|doc| norms.fieldnorm(doc)).collect())
 }
 
 struct Segment {
@@ -133,6 +146,34 @@ impl Segment {
             }
         }
         Ok(())
+    }
+
+    fn copy_list(
+        &self,
+        info: &TermInfo,
+        lengths: &[u32],
+        options: Options,
+        positions: &mut Vec<u32>,
+        writer: &mut PostingWriter,
+    ) -> tantivy::Result<()> {
+        let postings = self.index.read_postings_from_terminfo(info, option(writer.record()))?;
+        Ok(self.for_each_kept(postings, |postings, doc| match writer.record() {
+            Record::Docs => writer.push(doc),
+            Record::Freqs => {
+                writer.push_with_freq(doc, postings.term_freq(), lengths[doc as usize])
+            }
+            Record::Positions => {
+                postings.positions(positions);
+                // tantivy keeps a tokenizer's positions in whatever order they came.
+                if !positions.is_sorted() {
+                    positions.sort_unstable();
+                }
+                if options.trims {
+                    positions.truncate(MAX_POSITIONS_PER_DOC);
+                }
+                writer.push_with_positions(doc, positions, lengths[doc as usize])
+            }
+        })?)
     }
 
     fn for_each_kept(
@@ -164,30 +205,24 @@ fn copy_lists(
     segments: &[Segment],
     records: FieldRecords,
     lengths: &[u32],
+    options: Options,
     sink: ListSink<'_>,
 ) -> tantivy::Result<()> {
     let streams = segments.iter().map(|segment| segment.index.terms().stream());
     let mut terms = TermMerger::new(streams.collect::<Result<_, _>>()?);
-    let (mut docs_only, mut text) = (PostingWriter::new(), PostingWriter::recording(records.text));
+    let [mut docs_only, mut text] = [Record::Docs, records.text]
+        .map(|record| PostingWriter::recording(record).format_1_only(options.format_1_only));
     let (mut positions, mut bytes, mut holders) = (Vec::new(), Vec::new(), Vec::new());
     while terms.advance() {
+        if options.trims && terms.key().len() > MAX_TERM_LEN {
+            continue;
+        }
         let record = records.of_term(terms.key());
         let writer = if record == Record::Docs { &mut docs_only } else { &mut text };
         holders.extend(terms.current_segment_ords_and_term_infos());
         holders.sort_unstable_by_key(|&(place, _)| place);
         for (place, info) in holders.drain(..) {
-            let postings =
-                segments[place].index.read_postings_from_terminfo(&info, option(record))?;
-            segments[place].for_each_kept(postings, |postings, doc| match record {
-                Record::Docs => writer.push(doc),
-                Record::Freqs => {
-                    writer.push_with_freq(doc, postings.term_freq(), lengths[doc as usize])
-                }
-                Record::Positions => {
-                    postings.positions(&mut positions);
-                    writer.push_with_positions(doc, &positions, lengths[doc as usize])
-                }
-            })?;
+            segments[place].copy_list(&info, lengths, options, &mut positions, writer)?;
         }
         if !writer.is_empty() {
             bytes.clear();

@@ -2,7 +2,9 @@
 //!
 //! | to | use |
 //! |---|---|
-//! | keep a store for each segment, through commits and merges | [`SegmentStores`] |
+//! | index text fields in tantivy's place | [`SegmentStores::indexing`] |
+//! | keep a copy of fields that tantivy indexes | [`SegmentStores::new`] |
+//! | parse users' queries | [`SegmentStores::query_parser`] |
 //! | search them under tantivy's `Searcher` and collectors | [`SegmentStores::query`], [`Clause`] |
 //! | give any cursor to tantivy as a `DocSet`, `Postings` or `Scorer` | [`CursorDocSet`] |
 //! | copy a field out of an index | [`write_index`], [`write_segment`] |
@@ -10,12 +12,14 @@
 //! ```
 //! use postpack::tantivy::{Clause, SegmentStores};
 //! use tantivy::collector::Count;
-//! use tantivy::schema::{Schema, TEXT};
+//! use tantivy::schema::{IndexRecordOption, STORED, Schema, TextFieldIndexing};
 //! use tantivy::{Index, doc};
 //!
 //! let mut schema = Schema::builder();
-//! let body = schema.add_text_field("body", TEXT);
-//! let stores = SegmentStores::new([body]);
+//! let body = schema.add_text_field("body", STORED);
+//! let positions = IndexRecordOption::WithFreqsAndPositions;
+//! let indexing = TextFieldIndexing::default().set_index_option(positions);
+//! let stores = SegmentStores::indexing([(body, indexing)]);
 //! let builder = Index::builder().schema(schema.build()).register_plugin(stores.plugin());
 //! let index = builder.create_in_ram()?;
 //!
@@ -28,21 +32,32 @@
 //! # Ok::<(), tantivy::TantivyError>(())
 //! ```
 
-mod clause;
+// What the schema says.
+mod fields;
+// A segment's file, and keeping it open.
 mod copy;
-mod doc_set;
-mod frequencies;
-mod matching;
-mod plugin;
-mod pruning;
-mod query;
-mod scored;
-mod scoring;
+mod open_segments;
+mod segment_file;
 mod segment_stores;
+// Writing.
+mod doc_order;
+mod field_indexer;
+mod plugin;
+// Searching.
+mod clause;
+mod doc_set;
+mod expansion;
+mod parser;
+mod query;
+mod scorers;
+mod snippets;
+mod statistics;
+mod weight;
 
-pub use clause::Clause;
+pub use clause::{Boost, Clause};
 pub use copy::{write_index, write_segment};
 pub use doc_set::CursorDocSet;
+pub use parser::QueryParser;
 pub use query::StoreQuery;
 pub use segment_stores::SegmentStores;
 use tantivy::TantivyError;

@@ -2,6 +2,8 @@
 
 mod input;
 mod lists;
+#[cfg(feature = "tantivy")]
+mod reorder;
 mod sections;
 
 use std::io::Write;
@@ -129,11 +131,15 @@ impl<'a> Merger<'a> {
         out.require_no_lists_or_lengths("a merge")?;
         out.set_doc_count(self.doc_count)?;
         let side = sections::plan(&self.inputs, &|key| out.has_section(key))?;
-        let writer = |record| {
-            PostingWriter::recording(record).favoring(self.favor).format_1_only(self.format_1_only)
-        };
-        lists::merge(&self.inputs, RECORDS.map(writer), &mut |term, list| out.add(term, list))?;
+        lists::merge(&self.inputs, self.writers(), &mut |term, list| out.add(term, list))?;
         out.total_doc_len = side.total_doc_len;
         out.finish_with(side.sections)
+    }
+
+    /// One for each of [`RECORDS`].
+    fn writers(&self) -> [PostingWriter; RECORDS.len()] {
+        RECORDS.map(|record| {
+            PostingWriter::recording(record).favoring(self.favor).format_1_only(self.format_1_only)
+        })
     }
 }
