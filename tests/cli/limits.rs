@@ -67,3 +67,18 @@ fn deep_json_overflows_no_stack() {
     folder.write("a", format!("{{\"text\":\"fox\",\"other\":{deep}}}")).ok("index a -o s");
     folder.write("a", format!("{{\"text\":{deep}}}")).fails("index a -o s", "the limit of 16");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn running_out_of_memory_is_a_failure_and_not_an_abort() {
+    let folder = Folder::with_fable();
+    let old = folder.read("s");
+    let script =
+        "ulimit -v 300000; yes fox | tr '\\n' ' ' | \"$0\" index - --max-line 8G --threads 1 -o s";
+    let mut shell = Command::new("sh");
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_postpack")]).current_dir(folder.path(""));
+    let output = shell.output().unwrap();
+    assert_eq!(output.status.code(), Some(1), "{output:?}");
+    assert_contains(str::from_utf8(&output.stderr).unwrap(), "error: out of memory");
+    assert!(folder.read("s") == old);
+}

@@ -10,6 +10,8 @@ mod inspect;
 mod json;
 mod merge;
 mod names;
+#[cfg(unix)]
+mod out_of_memory;
 mod output;
 mod provenance;
 mod search;
@@ -29,6 +31,8 @@ use postpack::Error;
 use crate::args::{Cli, Command};
 
 fn main() -> ExitCode {
+    #[cfg(unix)]
+    out_of_memory::install_handler();
     let outcome = match Cli::try_parse_from(args::separate_options(std::env::args_os().collect())) {
         Ok(cli) => run(cli.command),
         Err(error) => return print_usage(&error),
