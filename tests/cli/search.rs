@@ -115,6 +115,12 @@ fn stores_come_first_then_the_words_of_the_query_with_options_anywhere() {
     }
     // A file that is no store is a word.
     assert_eq!(folder.write("red", "text").ok("search s red --count").out, "2\n");
+    // So is a store's plain name, where it is all that could be the query.
+    let printed = folder.write("hen", folder.read("s")).ok("search hen hen --count");
+    assert_eq!((&*printed.out, &*printed.err), ("2\n", ""));
+    let printed = folder.ok("search s hen --count");
+    assert_eq!(printed.out, "2\n");
+    assert_contains(&printed.err, "./hen is the store");
     folder.fails("search s typo.postpack red", "typo.postpack does not exist");
     assert_contains(&folder.ok("search s typo.postpack").err, "read as part of the query");
     folder.fails("search s red --cuont", "--cuont");
@@ -132,7 +138,7 @@ fn several_stores_answer_as_their_merge_does() {
         hits.map(|hit| hit.as_object_mut().unwrap().remove("store").unwrap()).collect();
     assert_eq!(stores, ["m", "s", "m", "s", "s"]);
     assert_eq!(apart, folder.json("search both '\"red fox\" hen'"));
-    assert_eq!(folder.ok_with("search s m --count", b"hen").out, "3\n");
+    assert_eq!(folder.ok_with("search s ./m --count", b"hen").out, "3\n");
 }
 
 #[test]

@@ -39,8 +39,18 @@ fn split_arguments(args: &SearchArgs) -> Result<(Vec<PathBuf>, Option<String>)> 
         let is_named_so = has_extension(argument, "postpack") && at + 1 < args.rest.len();
         args.topics.is_some() || is_named_so || stores::exists(argument)
     };
-    let (others, words) =
-        args.rest.split_at(args.rest.iter().enumerate().take_while(is_store).count());
+    let mut store_count = args.rest.iter().enumerate().take_while(is_store).count();
+    // In `search linux linux`, a store and one plain word, the word is the query whatever it names.
+    if let ([word], None) = (&args.rest[..], &args.topics)
+        && let Some(word) = word.to_str().filter(|word| !word.contains(['.', '/', '\\']))
+        && store_count == 1
+    {
+        store_count = 0;
+        if args.store != Path::new(word) {
+            terminal::warn(format_args!("{word} is read as the query; ./{word} is the store"));
+        }
+    }
+    let (others, words) = args.rest.split_at(store_count);
     if let Some(word) = words.iter().find(|word| has_extension(word, "postpack")) {
         terminal::warn(format_args!(
             "{} is read as part of the query, not as a store",
