@@ -27,6 +27,7 @@ fn json_is_read_as_python_writes_it() {
         (r#"{"_id":{"$oid": "5f"},"text":"one"}"#, "one", &[r#"{"$oid":"5f"}"#]),
         (r#"{"_id":"d","title":"Vulpes","text":"a fox"}"#, "+vulpes -\"vulpes a\"", &["d"]),
         (r#"{"docid":"7","text":"a fox","vector":[0.1,0.2]}"#, "fox", &["7"]),
+        (r#"{"pid":41,"text":"a fox"}"#, "fox", &["c:1"]),
         (r#"{"d1":{"title":"Vulpes","text":"a"},"d2":{"text":"b"}}"#, "vulpes b", &["d2", "d1"]),
     ] {
         let printed = folder.write("c", object).ok("index c -o s");
@@ -117,6 +118,20 @@ fn the_ids_of_a_table_are_names_and_not_words() {
 }
 
 #[test]
+fn a_table_that_may_be_misread_gets_a_warning() {
+    let folder = Folder::new();
+    for (rows, warning) in [
+        ("Report\t\n\nid\ttext\n1\tfox", "c.tsv:1: this row has only one cell filled (2 odd rows"),
+        ("key\tdata\nID\ttext\n1\tfox", "c.tsv:2: this row looks like a header"),
+        ("1;fox\n2;hen", "c.tsv: read as text; a table needs tabs"),
+    ] {
+        assert_contains(&folder.write("c.tsv", rows).ok("index c.tsv -o s").err, warning);
+    }
+    let printed = folder.write("c.tsv", "pid\tpassage\n1\tfox").ok("index c.tsv -o s");
+    assert_contains(&printed.err, "as a header\nwrote s: 1 doc, 1 term");
+}
+
+#[test]
 fn vectors_are_impacts_and_rank_as_such_wherever_they_go() {
     let folder = Folder::new();
     let docs = r#"{"id":"a","contents":"","vector":{"cat":20,"dog":20.0,"hen":0}}
@@ -193,4 +208,26 @@ fn a_favor_changes_the_size_and_no_answer() {
         (folder.read(favor).len(), folder.hits(favor, "+w1 w20 w99"))
     });
     assert!(stores.is_sorted_by(|a, b| a.0 < b.0 && a.1 == b.1), "{stores:?}");
+}
+
+#[test]
+fn a_flag_keeps_every_writer_to_format_1() {
+    let folder = Folder::new();
+    let ids: String = (0..5000).map(|id| format!("{id}\n")).collect();
+    folder.write("fox.ids", ids).write("text", "fox\n".repeat(5000)).ok("index text -o s");
+    folder.ok("export s --format ciff -o s.ciff");
+    folder.ok("index text --record docs -o runs");
+    for command in [
+        "index text --record docs",
+        "index fox.ids --format ids",
+        "index s.ciff --record docs",
+        "merge runs",
+    ] {
+        for (flag, version) in [("", 2), ("--format-1", 1)] {
+            folder.ok(&format!("{command} {flag} -o out"));
+            let store = postpack::Store::from_bytes(folder.read("out")).unwrap();
+            let list = store.get("fox").unwrap().unwrap();
+            assert_eq!((list.format_version(), list.len()), (version, 5000), "{command} {flag}");
+        }
+    }
 }

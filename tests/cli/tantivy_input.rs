@@ -30,6 +30,12 @@ fn a_field_is_copied_without_its_deleted_docs() -> tantivy::Result<()> {
     assert_eq!(folder.hits("s", "\"red fox\""), ["b"]);
     assert_eq!(folder.hits("s", "fox"), ["c", "b"]);
 
+    folder.ok("index index --field body --name-field key --favor speed --format-1 -o fast");
+    assert_eq!(
+        folder.json("search fast '\"red fox\" hen'"),
+        folder.json("search s '\"red fox\" hen'")
+    );
+
     folder.fails("index index -o t", "--field: \"key\", \"body\"");
     folder.fails("index index --field body --name-field body -o t", "no stored field \"body\"");
     folder.fails("index index --field body --record docs -o t", "--record cannot lower it");

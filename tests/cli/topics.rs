@@ -44,7 +44,7 @@ fn topics_come_as_rows_or_as_json() {
     for (topics, expected) in [
         ("1\tfox\n2 hen", "q:2: this line has too few tabs"),
         ("1\tfox\n1\then", "q:2: the topic \"1\" is also at q:1"),
-        ("{\"text\":\"fox\"}", "q:1: a topic needs one of _id"),
+        ("{\"text\":\"fox\"}", "q:1: a topic needs a value for one of _id"),
         ("\n", "q holds no topics"),
     ] {
         folder.write("q", topics).fails("search s --topics q", expected);

@@ -3,8 +3,8 @@
 use std::io::Write;
 
 use anyhow::{Context, Result};
+use postpack::StoreWriter;
 use postpack::text::{Label, Labels, LineTable};
-use postpack::{Merger, StoreWriter};
 
 use crate::args::MergeArgs;
 use crate::checksums::Checksums;
@@ -29,7 +29,7 @@ impl Contents for Merge<'_> {
         let Self { inputs, args } = &self;
         inputs.analyzer()?.record_in(&mut out)?;
         terminal::start_spinner("merging");
-        let mut merger = Merger::new().favoring(args.packing.favor());
+        let mut merger = args.packing.merger();
         let (mut lines, mut checksums) = (LineTable::default(), Checksums::default());
         for (store, name) in inputs.stores.iter().zip(&inputs.names) {
             let first_doc = merger.doc_count();

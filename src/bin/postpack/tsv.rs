@@ -5,7 +5,7 @@
 use std::borrow::Cow;
 
 /// The usual names for a column or a field of docs' ids, the best first.
-pub const NAME_FIELDS: [&str; 6] = ["id", "_id", "docid", "doc_id", "docno", "pid"];
+pub const NAME_FIELDS: [&str; 5] = ["id", "_id", "docid", "doc_id", "docno"];
 /// The usual names for the text of docs.
 pub const TEXT_FIELDS: [&str; 4] = ["text", "contents", "content", "body"];
 

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use clap::builder::NonEmptyStringValueParser as NonEmpty;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use postpack::search::MAX_CLAUSES;
-use postpack::{Favor, PostingWriter, Record};
+use postpack::{Favor, Merger, PostingWriter, Record};
 
 pub use self::hyphens::separate_options;
 pub use self::index::{IndexArgs, InputFormat};
@@ -172,8 +172,12 @@ impl Packing {
         }
     }
 
+    pub fn merger<'a>(&self) -> Merger<'a> {
+        Merger::new().favoring(self.favor()).format_1_only(self.format_1)
+    }
+
     pub fn writer(&self, record: Record) -> PostingWriter {
-        PostingWriter::recording(record).favoring(self.favor())
+        PostingWriter::recording(record).favoring(self.favor()).format_1_only(self.format_1)
     }
 }
 

@@ -80,7 +80,7 @@ pub fn refuse_archive(source: &Source) -> Result<()> {
 }
 
 /// What to tell the user about text that seems to be something else.
-pub fn doubt_about_text(head: &str) -> Option<&'static str> {
+pub fn doubt_about_text(path: &Path, head: &str) -> Option<&'static str> {
     let is_number_or_gap = |c: char| c.is_ascii_digit() || c.is_whitespace() || ",;".contains(c);
     let after_title = head.split_once(['\n', '\r']).map_or("", |(_, rest)| rest);
     let is_ids = |text: &str| {
@@ -92,6 +92,8 @@ pub fn doubt_about_text(head: &str) -> Option<&'static str> {
         Some("for a document in each JSON object, add --format jsonl")
     } else if looks_like_ids_and_texts(head) {
         Some("for rows of id<tab>text, add --format tsv")
+    } else if has_extension(uncompressed_name(path), "tsv") && !head.trim().is_empty() {
+        Some("a table needs tabs between its cells")
     } else {
         None
     }

@@ -84,7 +84,7 @@ impl Contents for Index<'_> {
             Ciff => collection::index_ciff(items.remove(0), args, &mut out)?,
             Pisa => collection::index_pisa(items.remove(0), args, &guard, &mut out)?,
             #[cfg(feature = "tantivy")]
-            Tantivy => tantivy::index(&items[0].path, args, &mut out)?,
+            Tantivy => return tantivy::index(&items[0].path, args, out),
             #[cfg(not(feature = "tantivy"))]
             Tantivy => bail!(
                 "{}: reading a tantivy index needs a build with `--features cli,tantivy`",

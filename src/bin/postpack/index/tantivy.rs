@@ -1,26 +1,35 @@
 //! A field of a tantivy index.
 
-use std::io::Write;
+use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use postpack::{Favor, Record, StoreWriter};
+use postpack::{Favor, Record, Store, StoreWriter};
 use tantivy::schema::{Field, IndexRecordOption, Schema, Type, Value};
 use tantivy::{DocAddress, Index, ReloadPolicy, Searcher, TantivyDocument};
 
 use crate::args::IndexArgs;
 use crate::names::Names;
+use crate::output::temporary_names;
 use crate::stores::scratch_folder;
 use crate::terminal::{self, excerpt};
 
-pub fn index(folder: &Path, args: &IndexArgs, out: &mut StoreWriter<impl Write>) -> Result<()> {
+pub fn index(folder: &Path, args: &IndexArgs, mut out: StoreWriter<impl Write>) -> Result<()> {
     ensure!(args.field.len() <= 1, "a store takes only one --field of a tantivy index");
-    ensure!(
-        args.packing.favor() == Favor::default() && !args.packing.format_1,
-        "a tantivy index is copied with the default packing; `postpack merge` repacks a store"
-    );
     terminal::start_spinner("copying");
-    copy(folder, args, out).with_context(|| folder.display().to_string())
+    let name = || folder.display().to_string();
+    if args.packing.favor() == Favor::default() && !args.packing.format_1 {
+        copy(folder, args, &mut out).with_context(name)?;
+        return Ok(out.finish()?);
+    }
+    // A copy has the default packing, so it is packed again as a merge of one store.
+    let file = temporary_names().tempfile_in(scratch_folder(&args.output))?;
+    let mut first_pass = StoreWriter::new(BufWriter::new(file.as_file()));
+    copy(folder, args, &mut first_pass).with_context(name)?;
+    first_pass.finish()?;
+    let (store, mut merger) = (Store::open(file.path())?, args.packing.merger());
+    merger.add(&store)?;
+    Ok(merger.write_to(out)?)
 }
 
 fn copy(folder: &Path, args: &IndexArgs, out: &mut StoreWriter<impl Write>) -> Result<()> {

@@ -89,6 +89,7 @@ fn configure(builder: IndexBuilder, args: &IndexArgs) -> IndexBuilder {
         .with_threads(crate::args::threads_or_cores(args.threads))
         .with_scratch_folder(stores::scratch_folder(&args.output))
         .favoring(args.packing.favor())
+        .format_1_only(args.packing.format_1)
 }
 
 /// The field of impacts, if the first document has them. Passes over empty JSON files.
@@ -126,7 +127,7 @@ pub fn open_lines(item: &mut Item, args: &IndexArgs) -> Result<Option<Lines>> {
         return Ok(None);
     }
     if item.is_guess
-        && let Some(advice) = detect::doubt_about_text(&source.head_text())
+        && let Some(advice) = detect::doubt_about_text(&item.path, &source.head_text())
     {
         terminal::warn(format_args!("{}: read as text; {advice}", source.name()));
     }

@@ -66,7 +66,7 @@ impl<'a> Json<'a> {
             _ => bail!(
                 "the weight of {} is {}, not a number from 0",
                 excerpt(&term),
-                excerpt(value.0)
+                excerpt(&value.to_text())
             ),
         };
         self.to_object().with_context(no_object)??.0.into_iter().map(weigh).collect()

@@ -82,7 +82,11 @@ fn parse(object: &Object, prefers_vectors: bool) -> Result<(String, Need)> {
     let find = |names: &[&'static str]| {
         let found = names.iter().find_map(|&name| Some((name, object.get(name)?)));
         found.with_context(|| {
-            format!("a topic needs one of {}; {}", names.join(", "), object.describe_keys())
+            format!(
+                "a topic needs a value for one of {}; {}",
+                names.join(", "),
+                object.describe_keys()
+            )
         })
     };
     let need =
