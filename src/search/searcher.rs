@@ -35,9 +35,11 @@ pub struct Searcher<S = DefaultSegment> {
 pub(super) struct Found<'q, B> {
     pub clause: Clause,
     pub lookups: Vec<Lookup<'q>>,
-    /// For each segment, a list for each lookup. None is empty.
-    pub lists: Vec<Vec<Option<PostingList<B>>>>,
+    pub lists: Lists<B>,
 }
+
+/// For each segment, its list for each lookup, unless that is missing or empty.
+type Lists<B> = Vec<Vec<Option<PostingList<B>>>>;
 
 impl<S: Segment> Searcher<S> {
     /// Reads nothing yet. It ranks by impacts if the segments hold them, and otherwise by BM25.
@@ -141,11 +143,7 @@ impl<S: Segment> Searcher<S> {
     }
 
     #[cfg_attr(not(feature = "object-store"), expect(unused_variables))]
-    fn lists(
-        &self,
-        lookups: &[Lookup<'_>],
-        needs_lengths: bool,
-    ) -> Result<Vec<Vec<Option<PostingList<S::Bytes<'_>>>>>> {
+    fn lists(&self, lookups: &[Lookup<'_>], needs_lengths: bool) -> Result<Lists<S::Bytes<'_>>> {
         #[cfg(feature = "object-store")]
         let _under_way = prefetch::lists(&self.segments, lookups, needs_lengths);
         let mut lists = Vec::with_capacity(self.segments.len());
