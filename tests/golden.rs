@@ -13,7 +13,7 @@ use std::fs;
 use inputs::{Case, cases};
 use postpack::{
     Backend, BitVector, CompressedBitVector, DocCursor, FixedVec, PostingList, RankSelect, Record,
-    SparseBitVector,
+    SparseBitVector, block,
 };
 
 /// The committed file of this name, which must equal `written`.
@@ -99,6 +99,34 @@ fn the_lists_cover_every_kind_and_width() {
     for width in 0..=32 {
         assert!(all.iter().any(|header| header.1 == Some(width)), "no frame of width {width}");
     }
+}
+
+/// Blocks of ids of every kind, full and not, each followed by a block of values.
+#[test]
+fn blocks_on_their_own() {
+    let case = cases().into_iter().find(|case| case.name == "mixed").unwrap();
+    let chunks = || case.docs.chunks(128).chain([&[][..]]);
+    let values_of = |ids: &[u32]| Vec::from_iter(ids.iter().map(|&id| case.doc_len(id)));
+    let (mut written, mut bytes, mut previous) = (Vec::new(), [0; block::MAX_BYTES], None);
+    for ids in chunks() {
+        let len = block::encode_ids(previous, ids, case.favor, &mut bytes).unwrap();
+        written.extend_from_slice(&bytes[..len]);
+        let len = block::encode_values(&values_of(ids), &mut bytes).unwrap();
+        written.extend_from_slice(&bytes[..len]);
+        previous = ids.last().copied();
+    }
+    let committed = golden("mixed.blocks", &written);
+    let (input, mut plain) =
+        (&mut plain_reader::Input(&committed), plain_reader::list::List::default());
+    for ids in chunks() {
+        let previous = plain.docs.last().map(|&id| id as u32);
+        let block = block::IdBlock::open(previous, input.0).unwrap();
+        assert_eq!(block.decode(&mut [0; 128]).unwrap(), ids);
+        plain.read_block_of_ids(input);
+        assert_eq!(block::ValueBlock::open(input.0).unwrap().decode(&mut [0; 128]), values_of(ids));
+        assert_eq!(plain_reader::list::block_of_values(input), widen(&values_of(ids)));
+    }
+    assert_eq!((plain.docs, input.0.len()), (widen(&case.docs), 0));
 }
 
 #[test]

@@ -2,6 +2,8 @@
 #![cfg(unix)]
 #![allow(unsafe_code)]
 
+#[path = "common/any_block.rs"]
+mod any_block;
 #[path = "common/any_bytes.rs"]
 mod any_bytes;
 #[path = "common/lists.rs"]
@@ -15,7 +17,7 @@ use std::{ptr, slice};
 use lists::on_every_backend;
 use postpack::{
     BitVector, BlockPacker, CompressedBitVector, DocCursor, Favor, FixedVec, PostingList,
-    RankSelect, SparseBitVector,
+    RankSelect, SparseBitVector, block,
 };
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
@@ -101,6 +103,21 @@ fn lists_that_end_at_the_fence_start_at_every_alignment() {
             lists::check_cursor(PostingList::open(bytes).unwrap().cursor(), &docs, rng);
         }
         assert_eq!(alignments, u64::MAX);
+    });
+}
+
+#[test]
+fn blocks_on_their_own_at_every_distance_from_the_fence() {
+    let samples = samples::samples();
+    on_every_backend(|| {
+        let (mut fenced, rng) = (Fenced::new(), &mut StdRng::seed_from_u64(5));
+        for (number, (docs, _)) in samples.iter().enumerate() {
+            let (ids, mut bytes) = (&docs[..docs.len().min(128)], [0; block::MAX_BYTES + 80]);
+            let len = block::encode_ids(None, ids, lists::FAVORS[number % 3], &mut bytes).unwrap();
+            for after in 0..80 {
+                assert!(any_block::read_every_way(None, fenced.at_end(&bytes[..len + after]), rng));
+            }
+        }
     });
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use postpack::interchange::{Document, TermPostings};
 use postpack::{
-    BitVector, CompressedBitVector, FixedVec, RankSelect, Record, SparseBitVector, StoreWriter,
+    BLOCK_LEN, block, BitVector, CompressedBitVector, FixedVec, RankSelect, Record, SparseBitVector, StoreWriter,
 };
 use postpack_fuzz::foreign::{CIFF, Collection, PISA, SEPARATOR};
 use postpack_fuzz::{PREAMBLE_LEN, lists};
@@ -19,6 +19,7 @@ use store_support::{Corpus, RECORDS, list_of};
 
 fn main() -> std::io::Result<()> {
     write("list", samples::samples().into_iter().map(|(_, bytes)| bytes).collect())?;
+    write("block", blocks())?;
     write("vectors", vectors())?;
     write("store", stores())?;
     write("interchange", foreign_files().unwrap())
@@ -32,6 +33,16 @@ fn write(target: &str, inputs: Vec<Vec<u8>>) -> std::io::Result<()> {
         fs::write(folder.join(format!("seed-{number}")), input)?;
     }
     Ok(())
+}
+
+fn blocks() -> Vec<Vec<u8>> {
+    let mut inputs = Vec::new();
+    for ((docs, _), favor) in samples::samples().into_iter().zip(lists::FAVORS.into_iter().cycle()) {
+        let (ids, mut bytes) = (&docs[..docs.len().min(BLOCK_LEN)], [0; block::MAX_BYTES]);
+        let len = block::encode_ids(None, ids, favor, &mut bytes).unwrap();
+        inputs.push(bytes[..len].to_vec());
+    }
+    inputs
 }
 
 fn vectors() -> Vec<Vec<u8>> {

@@ -1,5 +1,7 @@
 //! What the fuzz targets share, most of it with the tests.
 
+#[path = "../../tests/common/any_block.rs"]
+pub mod any_block;
 #[path = "../../tests/common/any_bytes.rs"]
 pub mod any_bytes;
 pub mod foreign;

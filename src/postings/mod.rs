@@ -50,6 +50,8 @@ mod validate;
 
 mod writer;
 
+pub mod block;
+
 pub(crate) use appender::Appender;
 pub use body::Favor;
 pub(crate) use buffer::{DocBuffer, spread_word};

@@ -1,11 +1,13 @@
 //! LEB128: seven bits a byte, lowest first, with the top bit set on all bytes but the last.
 
-pub(crate) fn write(mut value: u64, out: &mut Vec<u8>) {
-    while value >= 0x80 {
-        out.push(value as u8 | 0x80);
-        value >>= 7;
-    }
-    out.push(value as u8);
+pub(crate) fn write(value: u64, out: &mut Vec<u8>) {
+    bytes(value).for_each(|byte| out.push(byte));
+}
+
+#[inline(always)]
+pub(super) fn bytes(value: u64) -> impl Iterator<Item = u8> {
+    std::iter::successors(Some(value), |&rest| (rest >= 0x80).then_some(rest >> 7))
+        .map(|rest| rest as u8 | u8::from(rest >= 0x80) << 7)
 }
 
 /// Reads one at `at` and moves past it, unless it is cut short or does not fit a `T`.

@@ -1,4 +1,4 @@
-//! "A list".
+//! "A list" and "A block on its own".
 
 use std::collections::BTreeSet;
 
@@ -55,7 +55,31 @@ fn frame_body(input: &mut Input<'_>, header: usize, n: usize) -> Vec<u64> {
     values
 }
 
+fn block_len(input: &mut Input<'_>) -> usize {
+    if input.0[0] == 0xFD { input.bytes(2)[1].into() } else { 128 }
+}
+
+pub fn block_of_values(input: &mut Input<'_>) -> Vec<u64> {
+    let (len, header) = (block_len(input), input.byte());
+    frame_body(input, header, len)
+}
+
 impl List {
+    pub fn read_block_of_ids(&mut self, input: &mut Input<'_>) {
+        let (len @ 1.., first) = (block_len(input), self.next_id()) else { return };
+        let (header, last) = (input.byte(), first + input.varint() + len as u64 - 1);
+        match header {
+            0xFF => {
+                let bits = input.bytes((last / 8 - first / 8 + 1) as usize);
+                let is_doc = |id: &u64| field(bits, (id - first / 8 * 8) as usize, 1) == 1;
+                self.docs.extend((first..=last).filter(is_doc));
+            }
+            0xC0.. => self.read_elias_fano(input, header - 0xC0, len, last),
+            _ => self.push_gaps(frame_body(input, header, len)),
+        }
+        assert_eq!(self.next_id(), last + 1);
+    }
+
     fn read_one_block(&mut self, input: &mut Input<'_>, record: usize, len: usize) {
         let gaps = self.short_form("only block", input, len);
         self.push_gaps(gaps);

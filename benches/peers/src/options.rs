@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
-use postpack::Backend;
+use postpack::{Backend, Favor};
 
-const USAGE: &str = "arguments: FILE... [--only WORD,...] [--backend NAME] [--chart SVG]
+const USAGE: &str = "arguments: FILE... [--only WORD,...] [--backend NAME] [--chart SVG] [--smallest]
 A FILE is text with a document a line, or a PISA .docs file.
---only keeps the workloads whose names hold one of the words.";
+--only keeps the workloads whose names hold one of the words.
+--smallest times Favor::Smallest beside the default, in place of Favor::Speed.";
 
 /// What to run.
 #[derive(Debug, Default)]
@@ -17,6 +18,7 @@ pub struct Options {
     /// Where to draw size against speed.
     pub chart: Option<PathBuf>,
     only: Option<String>,
+    smallest: bool,
 }
 
 impl Options {
@@ -27,6 +29,7 @@ impl Options {
             match arg.as_str() {
                 "--only" => options.only = Some(args.next().context(USAGE)?),
                 "--chart" => options.chart = Some(args.next().context(USAGE)?.into()),
+                "--smallest" => options.smallest = true,
                 "--backend" => {
                     let name = args.next().context(USAGE)?;
                     let backend = Backend::available().find(|backend| backend.name() == name);
@@ -38,10 +41,16 @@ impl Options {
                 _ => options.files.push(arg.into()),
             }
         }
-        if options.files.is_empty() {
+        // The chart is of the default and `Speed`.
+        if options.files.is_empty() || options.smallest && options.chart.is_some() {
             bail!(USAGE);
         }
         Ok(options)
+    }
+
+    /// The default setting, and the one to time beside it.
+    pub fn favors(&self) -> [Favor; 2] {
+        [Favor::Size, if self.smallest { Favor::Smallest } else { Favor::Speed }]
     }
 
     /// Whether the workload of this name is to run.

@@ -31,6 +31,17 @@ impl Outline {
         EliasFano::parse(self.header, self.first, self.last, self.count)
     }
 
+    /// The size of the body at the start of `bytes`, unless it is malformed or cut short.
+    #[inline(always)]
+    pub(super) fn body_len(&self, bytes: &[u8]) -> Option<usize> {
+        let len = match self.elias_fano() {
+            Some(shape) => shape.len(),
+            None if self.header == BITMAP => bitmap::byte_len(self.first, self.last),
+            None => Frame::parse(self.header, bytes, self.count)?.len,
+        };
+        (len <= bytes.len()).then_some(len)
+    }
+
     /// [`decode`](Self::decode) for a bitmap, which needs more room.
     #[inline(always)]
     pub(super) fn decode_bitmap<S: Simd>(
@@ -46,8 +57,8 @@ impl Outline {
             .then_some(len)
     }
 
-    /// Decodes a body that is no bitmap from the start of `bytes`, and returns its size. Fails unless its docs rise
-    /// from `first` or above to `last`. Outputs past the count are arbitrary.
+    /// Decodes a body that is no bitmap from the start of `bytes`, and returns its size. Fails
+    /// unless its docs rise from `first` or above to `last`. Outputs past the count are arbitrary.
     #[inline(always)]
     pub(super) fn decode<S: Simd>(&self, simd: S, bytes: &[u8], out: &mut Values) -> Option<usize> {
         let Self { header, first, last, count } = *self;

@@ -144,14 +144,8 @@ fn pad(body: &[u8]) -> [u8; MAX_REACH] {
 
 #[cold]
 fn decode_scalar<const SUM: bool>(frame: Frame, body: &[u8], before: u32, out: &mut Values) {
-    let mut taken = 0;
     for (index, value) in out[..frame.count].iter_mut().enumerate() {
-        *value = read_bits(&body[frame.lows_start..], frame.width, index);
-        if frame.patched >> index & 1 == 1 {
-            let high = read_bits(&body[frame.highs_start..], frame.high_width, taken);
-            *value |= high.wrapping_shl(frame.width);
-            taken += 1;
-        }
+        *value = frame.get(body, index);
     }
     sum_in_place::<SUM>(before, &mut out[..frame.count]);
 }
@@ -167,6 +161,17 @@ fn sum_in_place<const SUM: bool>(mut total: u32, values: &mut [u32]) {
 }
 
 impl Frame {
+    /// The value at an index below the count, in the body that this was parsed from.
+    #[inline(always)]
+    pub(in crate::postings) fn get(&self, body: &[u8], index: usize) -> u32 {
+        let low = read_bits(&body[self.lows_start..], self.width, index);
+        if self.patched >> index & 1 == 0 {
+            return low;
+        }
+        let rank = (self.patched & ((1 << index) - 1)).count_ones() as usize;
+        low | read_bits(&body[self.highs_start..], self.high_width, rank).wrapping_shl(self.width)
+    }
+
     /// Whether the sums can grow by 2³² or more, and so wrap without a trace.
     #[inline(always)]
     pub(in crate::postings) fn can_wrap(&self) -> bool {

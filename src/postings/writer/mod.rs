@@ -119,10 +119,7 @@ impl PostingWriter {
     pub fn extend_from_slice(&mut self, docs: &[DocId]) -> Result<()> {
         self.check_record(Record::Docs)?;
         let Some(&last) = docs.last() else { return Ok(()) };
-        if !dispatch!(|_simd| rises_from(self.next, docs)) || last == TERMINATED {
-            docs.iter()
-                .try_fold(self.next, |next, &doc| check_order(next, doc).map(|()| doc + 1))?;
-        }
+        check_rising(self.next, docs)?;
         let (head, mut rest) =
             docs.split_at(docs.len().min((BLOCK_LEN - self.pending.len()) % BLOCK_LEN));
         self.pending.extend_from_slice(head);
@@ -281,6 +278,15 @@ impl PostingWriter {
             self.streams.end_block();
         }
     }
+}
+
+/// Whether `docs` are legal ids that rise strictly from `next` or above.
+#[inline]
+pub(super) fn check_rising(next: DocId, docs: &[DocId]) -> Result<()> {
+    if !dispatch!(|_simd| rises_from(next, docs)) || docs.last() == Some(&TERMINATED) {
+        docs.iter().try_fold(next, |next, &doc| check_order(next, doc).map(|()| doc + 1))?;
+    }
+    Ok(())
 }
 
 #[inline]

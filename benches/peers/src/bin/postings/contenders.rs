@@ -9,27 +9,27 @@ use postpack_peers::tantivy_index::TantivyIndex;
 use roaring::RoaringBitmap;
 use tantivy::schema::IndexRecordOption;
 
-pub const FAVORS: [Favor; 2] = [Favor::Size, Favor::Speed];
-
 pub struct Contenders<'a> {
     pub corpus: &'a Corpus,
-    /// Mapped files with checksums on, one for each of [`FAVORS`].
+    pub favors: [Favor; 2],
+    /// Mapped files with checksums on, one for each favor.
     pub stores: [Store; 2],
     pub tantivy: TantivyIndex,
     pub roaring: HashMap<&'a str, RoaringBitmap>,
 }
 
 impl<'a> Contenders<'a> {
-    pub fn new(corpus: &'a Corpus) -> Result<Self> {
+    pub fn new(corpus: &'a Corpus, favors: [Favor; 2]) -> Result<Self> {
         let mut roaring = HashMap::new();
         for (term, docs) in corpus.terms.iter().zip(&corpus.lists) {
             let mut bitmap = RoaringBitmap::from_sorted_iter(docs.iter().copied())?;
             bitmap.optimize();
             roaring.insert(term.as_str(), bitmap);
         }
-        let stores = [store(corpus, FAVORS[0])?, store(corpus, FAVORS[1])?];
+        let stores = [store(corpus, favors[0])?, store(corpus, favors[1])?];
         Ok(Self {
             corpus,
+            favors,
             stores,
             tantivy: TantivyIndex::of(corpus, IndexRecordOption::Basic)?,
             roaring,

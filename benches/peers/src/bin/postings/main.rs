@@ -18,14 +18,14 @@ fn main() -> Result<()> {
     let mut reports = Vec::new();
     for file in &options.files {
         let corpus = Corpus::read(file)?;
-        let contenders = Contenders::new(&corpus)?;
+        let contenders = Contenders::new(&corpus, options.favors())?;
         eprintln!("timing {} on {}", corpus.name, Backend::active());
         let mut report = Report::start(&corpus.name, &options);
         scans::run(&contenders, &mut report);
         boolean::run(&contenders, &mut report);
         reports.push(report);
     }
-    report::print_means(&reports);
+    report::print_means(&reports, options.favors()[1]);
     if let Some(path) = &options.chart {
         std::fs::write(path, chart::draw(&reports)?)?;
     }

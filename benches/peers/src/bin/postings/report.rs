@@ -1,5 +1,6 @@
 //! The tables.
 
+use postpack::Favor;
 use postpack_peers::options::Options;
 use postpack_peers::{geometric_mean, print_header};
 
@@ -41,7 +42,7 @@ impl<'a> Report<'a> {
             &corpus_column,
             "unit",
             "postpack",
-            "`Speed`",
+            &format!("`{:?}`", options.favors()[1]),
             "tantivy",
             "other",
             "against tantivy",
@@ -70,11 +71,12 @@ impl<'a> Report<'a> {
 }
 
 /// Each group of rows, by the starts of their names.
-const GROUPS: [(&str, &[&str]); 15] = [
+const GROUPS: [(&str, &[&str]); 16] = [
     ("size, all lists", &["size, all"]),
     ("size, long lists", &["size, long"]),
     ("encode", &["encode"]),
     ("bulk decode", &["bulk decode"]),
+    ("decode, blocks on their own", &["block decode"]),
     ("advance", &["advance"]),
     ("seek, jumps of 8, 128 and 2,048", &["seek 8", "seek 128", "seek 2048"]),
     ("seek, jumps of 32,768", &["seek 32768"]),
@@ -88,13 +90,14 @@ const GROUPS: [(&str, &[&str]); 15] = [
     ("AND and OR list, 3 to 5 terms", &["AND list 3-5", "OR list 3-5"]),
 ];
 
-pub fn print_means(reports: &[Report<'_>]) {
+pub fn print_means(reports: &[Report<'_>], second: Favor) {
+    let with_second = format!("with `{second:?}`");
     print_header(&[
         "geometric mean",
         "against tantivy",
-        "with `Speed`",
+        &with_second,
         "against other",
-        "with `Speed`",
+        &with_second,
     ]);
     for (group, starts) in GROUPS {
         let in_group = |name: &str| starts.iter().any(|start| name.starts_with(start));

@@ -1,7 +1,8 @@
 //! The workloads on one list at a time.
 
 use bitpacking::{BitPacker, BitPacker4x};
-use postpack::{DocCursor, OwnedBytes, PostingList, PostingWriter, TERMINATED};
+use postpack::block::{self, IdBlock};
+use postpack::{BLOCK_LEN, Favor, DocCursor, OwnedBytes, PostingList, PostingWriter, TERMINATED};
 use postpack_peers::race;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
@@ -9,7 +10,7 @@ use tantivy::DocSet;
 use tantivy::postings::{SegmentPostings, TermInfo};
 use tantivy::schema::IndexRecordOption::Basic;
 
-use crate::contenders::{Contenders, FAVORS};
+use crate::contenders::Contenders;
 use crate::report::{Costs, Report};
 
 /// The fewest seeks in a round.
@@ -37,7 +38,17 @@ pub fn run(all: &Contenders<'_>, report: &mut Report<'_>) {
         return;
     }
     report.row("encode", "ns/doc", || long.encode());
-    report.row("bulk decode", "ns/doc", || long.decode());
+    report.row("bulk decode", "ns/doc", || {
+        long.decode(|favor, index, out| {
+            out.clear();
+            long.open(favor, index).decode_into(out);
+        })
+    });
+    report.row("block decode", "ns/doc", || {
+        let encode = |favor| Vec::from_iter(long.plain.iter().map(|docs| blocks_encode(docs, favor)));
+        let pages = all.favors.map(encode);
+        long.decode(|favor, index, out| blocks_decode(&pages[favor][index], long.plain[index].len(), out))
+    });
     report.row("advance", "ns/doc", || long.advance());
     let longest = Lists::new(all, &corpus.by_length[..corpus.terms.len().min(64)]);
     for jump in [8, 128, 2048, 32768].into_iter().filter(|&jump| jump < 8 * longest.plain[0].len())
@@ -84,7 +95,7 @@ impl<'a> Lists<'a> {
             self.plain.iter().map(|docs| bare_encode(docs, &mut Vec::new()).to_vec()).collect();
         // Each answers with the number of lists that come out at their known size.
         let ours = |favor: usize| {
-            let (mut writer, mut out) = (PostingWriter::new().favoring(FAVORS[favor]), Vec::new());
+            let (mut writer, mut out) = (PostingWriter::new().favoring(self.all.favors[favor]), Vec::new());
             move || {
                 self.sum(|index| {
                     out.clear();
@@ -107,15 +118,12 @@ impl<'a> Lists<'a> {
         Costs { other: Some(other * scale), ..Costs::of(&[size, speed], scale) }
     }
 
-    fn decode(&self) -> Costs {
+    /// `decode` takes the index of a favor and that of a list.
+    fn decode(&self, decode: impl Fn(usize, usize, &mut Vec<u32>)) -> Costs {
         let bare: Vec<_> =
             self.plain.iter().map(|docs| bare_encode(docs, &mut Vec::new()).to_vec()).collect();
-        let ours = |favor| {
-            move |index, out: &mut Vec<u32>| {
-                out.clear();
-                self.open(favor, index).decode_into(out);
-            }
-        };
+        let decode = &decode;
+        let ours = |favor| move |index, out: &mut Vec<u32>| decode(favor, index, out);
         let tantivy = |index: usize, out: &mut Vec<u32>| {
             out.clear();
             let inverted = &self.all.tantivy.inverted;
@@ -237,6 +245,28 @@ impl<'a> Lists<'a> {
             1e9 / seeks as f64,
         )
     }
+}
+
+/// Blocks on their own, end to end.
+fn blocks_encode(docs: &[u32], favor: Favor) -> Vec<u8> {
+    let (mut page, mut bytes, mut previous) = (Vec::new(), [0; block::MAX_BYTES], None);
+    for ids in docs.chunks(BLOCK_LEN) {
+        let len = block::encode_ids(previous, ids, favor, &mut bytes).unwrap();
+        page.extend_from_slice(&bytes[..len]);
+        previous = ids.last().copied();
+    }
+    page
+}
+
+fn blocks_decode(mut page: &[u8], len: usize, out: &mut Vec<u32>) {
+    out.resize(len.next_multiple_of(BLOCK_LEN), 0);
+    let mut previous = None;
+    for ids in out.as_chunks_mut().0 {
+        let block = IdBlock::open(previous, page).unwrap();
+        block.decode(ids).unwrap();
+        (page, previous) = (&page[block.byte_len()..], block.last());
+    }
+    out.truncate(len);
 }
 
 /// A width byte and a packed block for each 128 docs, and the rest as they are. No skip data.
