@@ -213,3 +213,20 @@ fn short_buffers_and_large_widths_are_refused() {
     check::<128>();
     check::<256>();
 }
+
+#[test]
+fn masked_packing_keeps_the_low_bits() {
+    fn check<const N: usize>() {
+        let values: [u32; N] = std::array::from_fn(|at| (at as u32 + 1).wrapping_mul(0x9E37_79B9));
+        for width in 0..=32 {
+            let lows = values.map(|value| value & !u32::MAX.unbounded_shl(width));
+            let [mut masked, mut checked] = [[0xA5; 1024]; 2];
+            let len = BlockPacker::pack_masked(&values, width, &mut masked).unwrap();
+            assert_eq!(BlockPacker::pack(&lows, width, &mut checked).unwrap(), len);
+            assert_eq!(masked, checked, "width {width}");
+        }
+    }
+    for backend in Backend::available() {
+        backend.scope(|| [check::<32>(), check::<128>(), check::<256>()]).unwrap();
+    }
+}

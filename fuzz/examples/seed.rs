@@ -5,7 +5,8 @@ use std::path::Path;
 
 use postpack::interchange::{Document, TermPostings};
 use postpack::{
-    BLOCK_LEN, block, BitVector, CompressedBitVector, FixedVec, RankSelect, Record, SparseBitVector, StoreWriter,
+    BLOCK_LEN, BitVector, CompressedBitVector, FixedVec, RankSelect, Record, SparseBitVector,
+    StoreWriter, block,
 };
 use postpack_fuzz::foreign::{CIFF, Collection, PISA, SEPARATOR};
 use postpack_fuzz::{PREAMBLE_LEN, lists};
@@ -37,7 +38,8 @@ fn write(target: &str, inputs: Vec<Vec<u8>>) -> std::io::Result<()> {
 
 fn blocks() -> Vec<Vec<u8>> {
     let mut inputs = Vec::new();
-    for ((docs, _), favor) in samples::samples().into_iter().zip(lists::FAVORS.into_iter().cycle()) {
+    for ((docs, _), favor) in samples::samples().into_iter().zip(lists::FAVORS.into_iter().cycle())
+    {
         let (ids, mut bytes) = (&docs[..docs.len().min(BLOCK_LEN)], [0; block::MAX_BYTES]);
         let len = block::encode_ids(None, ids, favor, &mut bytes).unwrap();
         inputs.push(bytes[..len].to_vec());

@@ -3,12 +3,12 @@
 
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use postpack::{
-    BitVector, Bm25, CompressedBitVector, Difference, DocCursor, DocId, DocLengths, Favor,
-    FixedVec, Hit, Intersection, Phrase, PostingList, PostingWriter, RankSelect, Record,
-    SparseBitVector, TERMINATED, TopK, Union,
+    BitVector, Bm25, CompressedBitVector, Difference, DocCursor, DocId, DocLengths, FixedVec, Hit,
+    Intersection, Phrase, PostingList, PostingWriter, RankSelect, Record, SparseBitVector,
+    TERMINATED, TopK, Union,
 };
 use postpack_fuzz::any_bytes::{AnyLengths, check_agreement};
-use postpack_fuzz::lists::{List, check_cursor, encode};
+use postpack_fuzz::lists::{FAVORS, List, check_cursor, encode};
 use rand::RngExt;
 use rand::rngs::StdRng;
 
@@ -18,17 +18,20 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| postpack_fuzz::run(input, |bytes, rng
     check[usize::from(subject) % check.len()](&mut Unstructured::new(bytes), rng).unwrap();
 }));
 
-/// Stretches of ids, each with its own length and spacing, that start at 0 or end at the last id.
+/// Stretches of ids, each with its own length, spacing and length of runs, that start at 0 or end
+/// at the last id.
 fn docs(input: &mut Unstructured<'_>, high: bool, rng: &mut StdRng) -> Result<Vec<DocId>> {
     let (mut docs, mut next) = (Vec::new(), 0);
     for _ in 0..input.int_in_range(0..=8)? {
-        let [len, bits, jump]: [u8; 3] = input.arbitrary()?;
+        let [len, bits, jump, runs]: [u8; 4] = input.arbitrary()?;
         let most_gap = (1 << (bits % 32)) - 1;
         next += u64::from(jump % 8) << (jump / 8);
-        for _ in 0..len {
+        let longest_run = if runs < 128 { 1 } else { 1 << (runs % 14) };
+        for _ in 0..u64::from(len).min(16_384 / longest_run) {
             next += if bits < 128 { rng.random_range(0..=most_gap) } else { most_gap };
-            docs.extend(DocId::try_from(next).ok().filter(|&doc| doc != TERMINATED));
-            next += 1;
+            let end = next + rng.random_range(1..=longest_run);
+            docs.extend((next..end.min(TERMINATED.into())).map(|doc| doc as DocId));
+            next = end;
         }
     }
     Ok(if high { docs.iter().rev().map(|doc| TERMINATED - 1 - doc).collect() } else { docs })
@@ -38,7 +41,7 @@ fn boolean(input: &mut Unstructured<'_>, rng: &mut StdRng) -> Result<()> {
     let (high, mut lists) = (input.arbitrary()?, Vec::new());
     for _ in 0..input.int_in_range(1..=4)? {
         let docs = docs(input, high, rng)?;
-        let list = PostingList::open(encode(&docs, *input.choose(&[Favor::Size, Favor::Speed])?));
+        let list = PostingList::open(encode(&docs, *input.choose(&FAVORS)?));
         lists.push((list.unwrap(), docs));
     }
     let (list, docs) = &lists[0];

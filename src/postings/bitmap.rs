@@ -4,9 +4,10 @@
 //! So a run of them is one plain bitmap, and two lists meet word by word with no shifting.
 
 use super::DocId;
-use super::buffer::spread_bytes;
+use super::buffer::spread_word;
+use super::output::Output;
 use crate::bitpack::linear::read_word;
-use crate::simd::{Lanes, MAX_LANES, Simd, Wide};
+use crate::simd::{Lanes, Simd, Wide};
 
 /// The bytes that the ids from `first` to `last` touch.
 #[inline(always)]
@@ -68,21 +69,29 @@ impl Bitmap<'_> {
     /// the bits of those past it are arbitrary.
     #[inline(always)]
     pub(super) fn contains_each<S: Simd>(&self, simd: S, ids: &[DocId]) -> u32 {
-        let (lanes, base) = (S::Wide::LANES, ids[0] & !7);
-        let bytes = self.bytes.get(self.byte_of(base)..).unwrap_or_default();
-        let bits = S::Wide::load(simd, ids).sub(S::Wide::splat(simd, base));
-        let highest = ids[lanes - 1].min(self.last).wrapping_sub(base);
-        if highest < 32 * lanes as u32 && bytes.len() >= 4 * lanes {
-            return bits.bits_in(bytes);
+        let (ids, base) = (&ids[..S::Wide::LANES], ids[0] & !7);
+        let highest = ids[ids.len() - 1].min(self.last);
+        if highest.wrapping_sub(base) < 32 * ids.len() as u32
+            && let Some(bytes) =
+                self.bytes.get(self.byte_of(base)..).filter(|bytes| bytes.len() >= 4 * ids.len())
+        {
+            return S::Wide::load(simd, ids).sub(S::Wide::splat(simd, base)).bits_in(bytes);
         }
-        let Some(last_byte) = bytes.len().checked_sub(1) else { return 0 };
-        let (mut places, mut found) = ([0; MAX_LANES], 0);
-        bits.store(&mut places);
-        for &bit in places[..lanes].iter().rev() {
-            let byte = u32::from(bytes[last_byte.min(bit as usize / 8)]);
-            found = 2 * found + (byte >> (bit % 8) & 1);
+        let Some(last_byte) = self.bytes.len().checked_sub(1) else { return 0 };
+        let mut found = 0;
+        for &id in ids.iter().rev() {
+            let byte = u32::from(self.bytes[last_byte.min(self.byte_of(id))]);
+            found = 2 * found + (byte >> (id % 8) & 1);
         }
         found
+    }
+
+    /// [`successor`](Self::successor), if that is within a word.
+    #[inline(always)]
+    pub(super) fn near_successor(&self, from: DocId) -> Option<DocId> {
+        let word =
+            u64::from_le_bytes(*self.bytes.get(self.byte_of(from)..)?.first_chunk()?) >> (from % 8);
+        (word != 0).then(|| from + word.trailing_zeros().min(self.last - from))
     }
 
     /// The first doc at or after an id from `first` to `last`.
@@ -109,30 +118,29 @@ impl Bitmap<'_> {
         count
     }
 
-    /// Decodes whole words from `from` on until they end or `enough` docs have resulted, and counts
-    /// those. `out` must have 64 slots more than that.
+    /// Decodes whole words from `from` on until they end or `out` has `enough` docs. It must have
+    /// 64 slots more than that.
     #[inline(always)]
     pub(super) fn decode<S: Simd>(
         &self,
         simd: S,
         from: DocId,
         enough: usize,
-        out: &mut [DocId],
-    ) -> usize {
-        let mut len = spread_bytes(simd, &self.word_from(from).to_le_bytes(), from & !7, out);
-        let Some(mut base) = self.after_word(from) else { return len };
+        out: &mut Output<'_>,
+    ) {
+        spread_word(simd, &self.word_from(from).to_le_bytes(), from & !7, out);
+        let Some(mut base) = self.after_word(from) else { return };
         let words = self.bytes.get(self.byte_of(base)..).unwrap_or_default().as_chunks().0;
         for word in words.iter().take((self.last - base) as usize / 64) {
-            if len >= enough {
-                return len;
+            if out.len() >= enough {
+                return;
             }
-            len += spread_bytes(simd, word, base, &mut out[len..]);
+            spread_word(simd, word, base, out);
             base += 64;
         }
-        if len >= enough {
-            return len;
+        if out.len() < enough {
+            spread_word(simd, &self.word_from(base).to_le_bytes(), base, out);
         }
-        len + spread_bytes(simd, &self.word_from(base).to_le_bytes(), base, &mut out[len..])
     }
 
     /// ORs the docs from `from` on into a window that holds `from`, and whose first bit is `start`,

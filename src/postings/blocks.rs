@@ -9,6 +9,7 @@ use super::buffer::{DocBuffer, rises_from};
 use super::elias_fano::EliasFano;
 use super::frame::{self, BITMAP, Values};
 use super::layout::Layout;
+use super::output::Output;
 use super::runs::{RunBlock, Runs};
 use super::{BLOCK_LEN, DocId, TERMINATED};
 use crate::bit_vector::last_where;
@@ -191,25 +192,20 @@ impl<'a> Blocks<'a> {
         out: &mut Values,
     ) -> Option<usize> {
         let (shape, body) = self.common(block, start)?;
-        shape.decode(simd, body, out).then(|| start + shape.len())
+        shape.decode(simd, body, &mut Output::over(out)).then(|| start + shape.len())
     }
 
     #[inline(always)]
-    fn outline(&self, block: Block) -> Option<Outline> {
+    pub(super) fn outline(&self, block: Block) -> Option<Outline> {
         let (header, count) = (self.header(block.index())?, self.layout.block_len(block.index()));
         Some(Outline { header, first: block.first, last: block.last, count })
     }
 
     /// Decodes a frame or any Elias–Fano block, whose body is at `start`. Returns where that ends.
     #[inline(never)]
-    pub(super) fn decode_packed(
-        &self,
-        block: Block,
-        start: usize,
-        out: &mut Values,
-    ) -> Option<usize> {
+    fn decode_packed(&self, block: Block, start: usize, out: &mut Values) -> Option<usize> {
         let (outline, body) = (self.outline(block)?, self.from(start));
-        Some(start + dispatch!(move |simd| outline.decode(simd, body, out))?)
+        Some(start + dispatch!(move |simd| outline.decode(simd, body, &mut Output::over(out)))?)
     }
 
     /// Decodes any block but one of runs into `buffer`, which is of no use if this fails. Returns
@@ -292,8 +288,10 @@ impl<'a> Blocks<'a> {
         let (runs, skipped) =
             (self.nth_runs(index)?, rank.checked_sub(before)? / BLOCK_LEN * BLOCK_LEN);
         let from = runs.select(skipped.try_into().ok()?)?;
-        let len = dispatch!(|simd| runs.decode(simd, from, BLOCK_LEN, buffer.slots()));
-        buffer.seal(len.min(BLOCK_LEN));
+        let mut docs = Output::over(buffer.slots());
+        dispatch!(|simd| runs.decode(simd, from, BLOCK_LEN, &mut docs));
+        let len = docs.len().min(BLOCK_LEN);
+        buffer.seal(len);
         Some(before + skipped)
     }
 

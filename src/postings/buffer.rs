@@ -1,6 +1,9 @@
 //! A block's worth of decoded ids, and the searches in it.
 
+use std::hint::select_unpredictable;
+
 use super::frame::Values;
+use super::output::Output;
 use super::{BLOCK_LEN, DocId, TERMINATED};
 use crate::simd::{GROUP_LEN, Lanes, MAX_LANES, Simd, Wide};
 
@@ -24,7 +27,7 @@ impl DocBuffer {
     /// A buffer that rests on [`TERMINATED`].
     #[inline(always)]
     pub(crate) fn new() -> Self {
-        const { Self { slots: [TERMINATED; SLOTS], index: 0, len: 1 } }
+        const { Self { slots: [TERMINATED; _], index: 0, len: 1 } }
     }
 
     #[inline(always)]
@@ -138,6 +141,18 @@ impl DocBuffer {
         self.doc()
     }
 
+    /// [`seek`](Self::seek) with no vectors: a little slower, but it needs no call to a back end.
+    #[inline(always)]
+    pub(super) fn seek_by_halves(&mut self, target: DocId) -> DocId {
+        let mut index = 0;
+        for step in [64, 32, 16, 8, 4, 2, 1] {
+            index =
+                select_unpredictable(self.slots[index + step - 1] < target, index + step, index);
+        }
+        self.index = index;
+        self.doc()
+    }
+
     /// Prepares to test many ids against a sealed buffer.
     #[inline(always)]
     pub(crate) fn members<S: Simd>(&self, simd: S) -> Members<'_, S> {
@@ -145,7 +160,7 @@ impl DocBuffer {
         for (group, pivot) in pivots[..GROUPS - 1].iter_mut().enumerate() {
             *pivot = self.slots[(group + 1) * GROUP_LEN - 1];
         }
-        Members { simd, slots: &self.slots, pivots: S::Wide::load(simd, &pivots) }
+        Members { simd, slots: self.sealed(), pivots: S::Wide::load(simd, &pivots) }
     }
 
     /// Copies out the current doc and the ids after it, and counts them.
@@ -191,7 +206,7 @@ impl DocBuffer {
 /// Membership tests that do not wait on each other, so that the CPU overlaps them.
 pub(crate) struct Members<'a, S: Simd> {
     simd: S,
-    slots: &'a Slots,
+    slots: &'a Values,
     /// The last id of each group but the last.
     pivots: S::Wide,
 }
@@ -217,46 +232,34 @@ impl<S: Simd> Members<'_, S> {
     }
 }
 
-/// Writes `base` plus the position of each one of `word` from slot `len` on. 64 slots must follow.
+/// Puts `base` plus the position of each one of a little-endian word. `out` must have room for 64.
 #[inline(always)]
-pub(crate) fn spread_word<S: Simd>(
-    simd: S,
-    word: u64,
-    base: DocId,
-    slots: &mut [DocId],
-    len: usize,
-) {
-    spread_bytes(simd, &word.to_le_bytes(), base, &mut slots[len..]);
-}
-
-/// Writes `base` plus the position of each one of a little-endian word, and counts them. `slots`
-/// must have room for 64.
-#[inline(always)]
-pub(super) fn spread_bytes<S: Simd>(
-    simd: S,
-    word: &[u8; 8],
-    base: DocId,
-    slots: &mut [DocId],
-) -> usize {
-    let (mut base, slots) = (S::Wide::splat(simd, base), &mut slots[..64]);
-    if S::Wide::LANES == MAX_LANES {
-        // One compression of bytes serves the whole word, and most words need only half of it.
-        let mut positions = [0; 64];
-        let len = simd.one_positions(word, 0, &mut positions);
-        for half in 0..1 + usize::from(len > 32) {
-            let slots = &mut slots[32 * half..][..32];
-            S::Wide::widen(simd, &positions[32 * half..]).add(base).store(slots);
-            S::Wide::widen(simd, &positions[32 * half + 16..]).add(base).store(&mut slots[16..]);
-        }
-        return len;
-    }
-    let mut len = 0;
-    for &byte in word {
-        S::Wide::positions(simd, byte.into()).add(base).store(&mut slots[len..]);
-        len += simd.ones_in(byte);
-        base = base.add(S::Wide::splat(simd, 8));
-    }
-    len
+pub(crate) fn spread_word<S: Simd>(simd: S, word: &[u8; 8], base: DocId, out: &mut Output<'_>) {
+    let mut base = S::Wide::splat(simd, base);
+    out.part(
+        64,
+        #[inline(always)]
+        |out| {
+            if S::Wide::LANES < MAX_LANES {
+                for &byte in word {
+                    out.put_lanes(
+                        S::Wide::positions(simd, byte.into()).add(base),
+                        simd.ones_in(byte),
+                    );
+                    base = base.add(S::Wide::splat(simd, 8));
+                }
+                return;
+            }
+            // One compression of bytes serves the whole word, and most words need only half of it.
+            let (mut positions, mut ids) = ([0; 64], [0; 32]);
+            let len = simd.one_positions(word, 0, &mut positions);
+            for half in 0..1 + usize::from(len > 32) {
+                S::Wide::widen(simd, &positions[32 * half..]).add(base).store(&mut ids);
+                S::Wide::widen(simd, &positions[32 * half + 16..]).add(base).store(&mut ids[16..]);
+                out.put(&ids, len - 32 * half);
+            }
+        },
+    );
 }
 
 /// The numbers from 0 up, one to a lane.

@@ -11,7 +11,7 @@ use super::layout::{Layout, RUNS_FORMAT};
 use super::maxima::BlockMax;
 use super::term_cursor::TermCursor;
 use super::walk::Bitmaps;
-use super::{BLOCK_LEN, DocId, Record, appender};
+use super::{BLOCK_LEN, DocId, Record};
 use crate::error::Result;
 
 /// The bytes of a [`PostingWriter`](super::PostingWriter), read where they lie.
@@ -125,7 +125,7 @@ impl<B: AsRef<[u8]>> PostingList<B> {
     pub fn decode_into(&self, out: &mut Vec<DocId>) {
         // Room for more than this is made only once the blocks bear the header out.
         let likely = self.layout.blocks.saturating_mul(BLOCK_LEN);
-        out.reserve(self.len().min(likely).saturating_add(appender::SLACK));
+        out.reserve(self.len().min(likely).saturating_add(BLOCK_LEN));
         self.cursor().append_to(out);
     }
 

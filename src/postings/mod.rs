@@ -6,11 +6,11 @@ mod record;
 
 pub(crate) mod varint;
 
+mod output;
+
 mod frame;
 
 mod buffer;
-
-mod appender;
 
 mod bitmap;
 
@@ -52,7 +52,6 @@ mod writer;
 
 pub mod block;
 
-pub(crate) use appender::Appender;
 pub use body::Favor;
 pub(crate) use buffer::{DocBuffer, spread_word};
 pub use cursor::Cursor;
@@ -62,6 +61,7 @@ pub use inspect::{BlockInfo, BlockKind, StreamSizes};
 pub use iter::Docs;
 pub use list::PostingList;
 pub use maxima::BlockMax;
+pub(crate) use output::Output;
 pub use record::Record;
 pub(crate) use runs::{MAX_RUNS, Runs};
 pub use term_cursor::TermCursor;

@@ -4,37 +4,34 @@ use super::bitmap::Bitmap;
 use super::buffer::{DocBuffer, GROUPS};
 use super::doc_cursor::Keep;
 use super::runs::Runs;
-use super::{BLOCK_LEN, DocId, TERMINATED};
-use crate::simd::{GROUP_LEN, Lanes, MAX_LANES, Simd, Wide};
+use super::{BLOCK_LEN, DocId};
+use crate::simd::{GROUP_LEN, Groups, Lanes, MAX_LANES, Simd, Wide};
 
-/// Up to 128 rising ids, which are *settled* in order: each is kept or dropped.
+/// The ids in a sieve: one for each bit of a word.
+pub(super) const BATCH_LEN: usize = 64;
+/// Up to this many ids are quicker to copy out one by one.
+const FEW_KEPT: u32 = 4;
+
+/// A batch of ids, padded with `TERMINATED`, which no span reaches, so that a vector may start at
+/// any of them.
+pub(super) type Padded = [DocId; BATCH_LEN + MAX_LANES];
+
+/// Up to 64 rising ids, which are *settled* in order: each is found or not.
 pub(super) struct Sieve<'a> {
-    /// Padded with [`TERMINATED`], which no span reaches, so that a vector may start at any id.
-    ids: &'a [DocId; Sieve::ROOM],
+    ids: &'a Padded,
     /// The first that is not settled.
     next: usize,
-    /// All ones if it keeps the ids that are not found.
-    invert: u32,
-    out: &'a mut [DocId],
-    /// Where in `out` the next id to be kept goes.
-    pub kept: usize,
+    /// A bit for each id that was found.
+    found: u64,
 }
 
 impl<'a> Sieve<'a> {
-    pub(super) const ROOM: usize = BLOCK_LEN + MAX_LANES;
-
-    /// Writes the ids that it keeps to `out` from index `kept` on, and may overwrite what follows.
     #[inline(always)]
-    pub(super) fn new(
-        ids: &'a [DocId; Sieve::ROOM],
-        keep: Keep,
-        out: &'a mut [DocId],
-        kept: usize,
-    ) -> Self {
-        Self { ids, next: 0, invert: if keep == Keep::Absent { u32::MAX } else { 0 }, out, kept }
+    pub(super) fn new(ids: &'a Padded) -> Self {
+        Self { ids, next: 0, found: 0 }
     }
 
-    /// The unsettled id that `ahead` others come before, or [`TERMINATED`].
+    /// The unsettled id that `ahead` others come before, or `TERMINATED`.
     #[inline(always)]
     pub(super) fn peek(&self, ahead: usize) -> DocId {
         self.vector()[ahead]
@@ -42,14 +39,18 @@ impl<'a> Sieve<'a> {
 
     #[inline(always)]
     fn vector(&self) -> &'a [DocId] {
-        &self.ids[self.next.min(BLOCK_LEN)..][..MAX_LANES]
+        &self.ids[self.next.min(BATCH_LEN)..][..MAX_LANES]
+    }
+
+    #[inline(always)]
+    fn note(&mut self, found: u32) {
+        self.found |= u64::from(found) << (self.next % BATCH_LEN);
     }
 
     /// Settles the next id.
     #[inline(always)]
     pub(super) fn settle_one(&mut self, is_found: bool) {
-        self.out[self.kept] = self.peek(0);
-        self.kept += ((u32::from(is_found) ^ self.invert) & 1) as usize;
+        self.note(is_found.into());
         self.next += 1;
     }
 
@@ -57,25 +58,22 @@ impl<'a> Sieve<'a> {
     /// found. Tells whether more such ids follow.
     #[inline(always)]
     fn settle<S: Simd>(&mut self, simd: S, found: u32, last: DocId) -> bool {
-        let (ids, lanes) = (S::Wide::load(simd, self.vector()), S::Wide::LANES);
-        let reached = S::Wide::splat(simd, last).at_least(ids);
-        let chosen = (found ^ self.invert) & reached;
-        let count = chosen.count_ones() as usize;
-        if let Some(slots) = self.out.get_mut(self.kept..self.kept + lanes) {
-            ids.compress(chosen).store(slots);
-        } else {
-            let mut slots = [0; MAX_LANES];
-            ids.compress(chosen).store(&mut slots);
-            self.out[self.kept..][..count].copy_from_slice(&slots[..count]);
-        }
-        self.kept += count;
         // A branch, so that the next vector does not wait for this one's comparison.
-        if self.ids[(self.next + lanes).min(BLOCK_LEN)] <= last {
-            self.next += lanes;
+        if self.ids[self.next % BATCH_LEN + S::Wide::LANES] <= last {
+            self.note(found);
+            self.next += S::Wide::LANES;
             return true;
         }
+        let reached = S::Wide::splat(simd, last).at_least(S::Wide::load(simd, self.unsettled()));
+        self.note(found & reached);
         self.next += reached.count_ones() as usize;
         false
+    }
+
+    /// [`vector`](Self::vector), where some id is known to be left.
+    #[inline(always)]
+    fn unsettled(&self) -> &'a [DocId] {
+        &self.ids[self.next % BATCH_LEN..][..MAX_LANES]
     }
 
     /// Settles the ids below `end` as absent.
@@ -89,26 +87,36 @@ impl<'a> Sieve<'a> {
     /// Settles the ids that the bitmap covers, which the next one must be among.
     #[inline(always)]
     pub(super) fn through_bitmap<S: Simd>(&mut self, simd: S, bitmap: Bitmap<'_>) {
-        while self.settle(simd, bitmap.contains_each(simd, self.vector()), bitmap.last) {}
+        while self.settle(simd, bitmap.contains_each(simd, self.unsettled()), bitmap.last) {}
     }
 
-    /// Settles the ids up to the last of a sealed buffer.
+    /// Settles the ids up to the last of a sealed buffer, which the next one must be among.
     ///
-    /// Each id is compared with the one group of docs that could hold it. Unlike in a merge, no
-    /// step waits for the one before it.
+    /// Each id is compared with the one group of docs that could hold it, in the low 16 bits.
+    /// Unlike in a merge, no step waits for the one before it.
     #[inline(always)]
     pub(super) fn through_block<S: Simd>(&mut self, simd: S, block: &DocBuffer) {
-        let groups: &[[DocId; GROUP_LEN]; GROUPS] = &block.sealed().as_chunks().0.as_chunks().0[0];
-        let mut pivots = [S::Wide::splat(simd, TERMINATED); GROUPS - 1];
-        for (pivot, group) in pivots.iter_mut().zip(groups) {
-            *pivot = S::Wide::splat(simd, group[GROUP_LEN - 1]);
+        let (docs, last) = (block.sealed(), block.last());
+        let (groups, lowest) = (low_halves(simd, docs), docs[0].min(self.peek(0)));
+        // Ids this close together differ in their low bits. The padding of a short block may not.
+        let is_exact = last - lowest <= 0xFFFF && block.len() == BLOCK_LEN;
+        // Counted from here, ids are in the order of signed numbers, which every CPU can compare.
+        let origin = S::Wide::splat(simd, lowest ^ 1 << 31);
+        let mut pivots = [origin; GROUPS - 1];
+        for (group, pivot) in pivots.iter_mut().enumerate() {
+            *pivot = S::Wide::splat(simd, docs[(group + 1) * GROUP_LEN - 1]).sub(origin);
         }
         loop {
-            let (ids, mut numbers) = (S::Wide::load(simd, self.vector()), S::Wide::splat(simd, 0));
+            let (ids, mut numbers) =
+                (S::Wide::load(simd, self.unsettled()), S::Wide::splat(simd, 0));
             for pivot in pivots {
-                numbers = numbers.sub(ids.above(pivot));
+                numbers = numbers.sub(ids.sub(origin).greater(pivot));
             }
-            if !self.settle(simd, ids.in_groups(numbers, groups), block.last()) {
+            let mut found = ids.in_groups(numbers, &groups);
+            if !is_exact && found != 0 {
+                found = confirm(simd, found, self.unsettled(), block);
+            }
+            if !self.settle(simd, found, last) {
                 return;
             }
         }
@@ -120,8 +128,8 @@ impl<'a> Sieve<'a> {
         let ((starts, ends), last) = (runs.after(self.peek(0)), runs.end() - 1);
         let mut run = 0;
         loop {
-            let ids = S::Wide::load(simd, self.vector());
-            let (highest, mut found) = (self.peek(S::Wide::LANES - 1).min(last), 0);
+            let ids = S::Wide::load(simd, self.unsettled());
+            let (highest, mut found) = (self.unsettled()[S::Wide::LANES - 1].min(last), 0);
             loop {
                 let (start, end) = (starts[run], ends[run]);
                 let offsets = ids.sub(S::Wide::splat(simd, start));
@@ -136,4 +144,57 @@ impl<'a> Sieve<'a> {
             }
         }
     }
+
+    /// Writes those of the first `len` ids that are to be kept to `out`, which has room for `len`,
+    /// and counts them. Ids that were never settled count as absent.
+    #[inline(always)]
+    pub(super) fn finish<S: Simd>(
+        self,
+        simd: S,
+        keep: Keep,
+        len: usize,
+        out: &mut [DocId],
+    ) -> usize {
+        let all = u64::MAX >> ((BATCH_LEN - len) % BATCH_LEN);
+        let mut chosen = if keep == Keep::Present { self.found } else { !self.found & all };
+        let (lanes, mut kept) = (S::Wide::LANES, 0);
+        if chosen.count_ones() > FEW_KEPT {
+            let masks = chosen.to_le_bytes();
+            let vectors = self.ids[..len].chunks_exact(lanes);
+            for (ids, mask) in vectors.zip(masks.chunks_exact(lanes / 8)) {
+                let mask = mask.iter().rfold(0, |mask, &byte| mask << 8 | u32::from(byte));
+                S::Wide::load(simd, ids).compress_to(mask, &mut out[kept..]);
+                kept += mask.count_ones() as usize;
+            }
+            chosen &= u64::MAX.unbounded_shl((len - len % lanes) as u32);
+        }
+        while chosen != 0 {
+            out[kept] = self.ids[chosen.trailing_zeros() as usize];
+            (kept, chosen) = (kept + 1, chosen & (chosen - 1));
+        }
+        kept
+    }
+}
+
+/// The low 16 bits of each doc, by group.
+#[inline(always)]
+fn low_halves<S: Simd>(simd: S, docs: &[DocId; BLOCK_LEN]) -> Groups {
+    let mut groups = Groups::default();
+    for (pairs, docs) in groups.iter_mut().zip(docs.as_chunks::<GROUP_LEN>().0) {
+        let (low, high) = (S::Eight::load(simd, docs), S::Eight::load(simd, &docs[8..]));
+        low.and(S::Eight::splat(simd, 0xFFFF)).or(high.shl(16)).store(pairs);
+    }
+    groups
+}
+
+/// Those of the `likely` lanes of `ids` that the block has.
+#[inline(always)]
+fn confirm<S: Simd>(simd: S, mut likely: u32, ids: &[DocId], block: &DocBuffer) -> u32 {
+    let (members, mut found) = (block.members(simd), 0);
+    while likely != 0 {
+        let lane = likely.trailing_zeros();
+        found |= u32::from(members.find(ids[lane as usize % MAX_LANES]).0) << lane;
+        likely &= likely - 1;
+    }
+    found
 }

@@ -2,8 +2,7 @@
 
 use super::window::Window;
 use crate::postings::{
-    Appender, BLOCK_LEN, DocBuffer, DocCursor, DocId, Keep, TERMINATED, retain_by_seeking,
-    window_end,
+    BLOCK_LEN, DocBuffer, DocCursor, DocId, Keep, TERMINATED, retain_by_seeking, window_end,
 };
 use crate::simd::dispatch;
 
@@ -164,12 +163,13 @@ impl<O: Operator> DocCursor for Batched<O> {
         if self.doc() == TERMINATED {
             return;
         }
-        let (from, mut out) = (self.buffer.last() + 1, Appender::new(out));
-        out.extend(self.buffer.rest());
-        self.window.append_to(&mut out);
-        while let Some(len) = self.operator.next_batch(from, out.block(), &mut self.window) {
-            out.keep(len);
-            self.window.append_to(&mut out);
+        let from = self.buffer.last() + 1;
+        out.extend_from_slice(self.buffer.rest());
+        self.window.append_to(out);
+        while let Some(len) = self.operator.next_batch(from, self.buffer.block(), &mut self.window)
+        {
+            out.extend_from_slice(&self.buffer.block()[..len]);
+            self.window.append_to(out);
         }
         self.buffer.hold(TERMINATED);
     }

@@ -10,8 +10,9 @@ use crate::postings::{BLOCK_LEN, DocCursor, DocId, Keep, TERMINATED};
 
 /// The docs that any of its cursors has.
 ///
-/// Docs are gathered as bits, 16,384 ids at a time, and a long run is taken whole. [`count`](DocCursor::count) does not walk the
-/// longest list: it adds to that list's length the docs that only the others have.
+/// Docs are gathered as bits, 16,384 ids at a time, and a long run is taken whole.
+/// [`count`](DocCursor::count) does not walk the longest list: it adds to that list's length the
+/// docs that only the others have.
 ///
 /// ```
 /// use postpack::{DocCursor, PostingList, PostingWriter, Union};

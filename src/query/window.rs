@@ -1,6 +1,6 @@
 //! The results in a range of ids: as one bit per id, or as runs.
 
-use crate::postings::{Appender, BLOCK_LEN, DocBuffer, DocId, Runs, spread_word, window_end};
+use crate::postings::{BLOCK_LEN, DocBuffer, DocId, Output, Runs, spread_word, window_end};
 use crate::simd::{Simd, dispatch};
 
 /// The most words in a window: 16,384 ids in 2 KiB, which leaves the first-level cache to spare.
@@ -135,27 +135,37 @@ impl Window {
         if self.pending_end().is_none() {
             return 0;
         }
-        dispatch!(move |simd| self.spread(simd, buffer.slots()))
+        dispatch!(move |simd| {
+            let mut docs = Output::over(buffer.slots());
+            self.spread(simd, BLOCK_LEN, &mut docs);
+            docs.len().min(BLOCK_LEN)
+        })
     }
 
     /// Takes all its docs.
-    pub(super) fn append_to(&mut self, out: &mut Appender<'_>) {
+    pub(super) fn append_to(&mut self, out: &mut Vec<DocId>) {
         if self.pending_end().is_none() {
             return;
         }
         dispatch!(|simd| while self.pending_end().is_some() {
-            let len = self.spread(simd, out.room(8 * BLOCK_LEN + 64));
-            out.keep(len);
+            let most = 8 * BLOCK_LEN;
+            Output::append(
+                out,
+                most + 64,
+                most,
+                #[inline(always)]
+                |docs| self.spread(simd, most, docs),
+            );
         });
     }
 
-    /// Takes as many docs as leave 64 slots to spare, and counts them.
+    /// Takes up to `most` docs into an empty output, which has 64 slots more. Any values that it
+    /// puts past `most` are not taken.
     #[inline(always)]
-    fn spread<S: Simd>(&mut self, simd: S, slots: &mut [DocId]) -> usize {
-        let (most, mut len) = (slots.len() - 64, 0);
+    fn spread<S: Simd>(&mut self, simd: S, most: usize, out: &mut Output<'_>) {
         if self.has_runs() {
-            len = self.runs.decode(simd, self.runs_from, most, slots).min(most);
-            self.runs_from = slots[len - 1] + 1;
+            self.runs.decode(simd, self.runs_from, most, out);
+            self.runs_from = out.values()[out.len().min(most) - 1] + 1;
         }
         while self.next < self.len {
             let group_start = self.next;
@@ -169,22 +179,22 @@ impl Window {
                 occupied &= occupied - 1;
                 let mut word = self.words[index % WINDOW_WORDS];
                 let (ones, base) = (word.count_ones() as usize, self.start + 64 * index as DocId);
-                if len + ones > most {
+                if out.len() + ones > most {
                     self.next = index;
-                    return len;
+                    return;
                 }
                 if ones <= FEW_ONES {
-                    for slot in &mut slots[len..len + FEW_ONES] {
+                    let mut docs = [0; FEW_ONES];
+                    for slot in &mut docs {
                         *slot = base.wrapping_add(word.trailing_zeros());
                         word &= word.wrapping_sub(1);
                     }
+                    out.put(&docs, ones);
                 } else {
-                    spread_word(simd, word, base, slots, len);
+                    spread_word(simd, &word.to_le_bytes(), base, out);
                 }
-                len += ones;
             }
             self.next = group_start + group.len();
         }
-        len
     }
 }

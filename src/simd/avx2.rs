@@ -3,7 +3,7 @@
 
 use std::arch::x86_64::*;
 
-use super::lanes::{GROUP_LEN, Lanes, Simd, UNPACK_REACH, Wide};
+use super::lanes::{Groups, Lanes, Simd, UNPACK_REACH, Wide};
 use super::sse::{HasSse, Xmm};
 use super::tables::{HALF_PLANS, POSITIONS, RANKS};
 use super::token::{intrinsic, token};
@@ -39,7 +39,7 @@ impl Simd for Avx2 {
 
 /// Eight lanes.
 #[derive(Clone, Copy)]
-pub(crate) struct Ymm<C>(__m256i, C);
+pub(crate) struct Ymm<C>(pub(super) __m256i, pub(super) C);
 
 impl<C: HasAvx2> Ymm<C> {
     #[inline(always)]
@@ -227,26 +227,26 @@ impl<C: HasAvx2> Wide for Ymm<C> {
     }
 
     #[inline(always)]
-    fn above(self, other: Self) -> Self {
-        let sign = Self::splat(self.1, 1 << 31);
-        Self(intrinsic!(_mm256_cmpgt_epi32(self.add(sign).0, other.add(sign).0)), self.1)
+    fn greater(self, other: Self) -> Self {
+        Self(intrinsic!(_mm256_cmpgt_epi32(self.0, other.0)), self.1)
     }
 
     #[inline(always)]
-    fn in_groups(self, groups: Self, values: &[[u32; GROUP_LEN]; 8]) -> u32 {
-        let (mut wanted, mut starts, mut equal) = ([0; 8], [0; 8], [self.0; 8]);
-        self.store(&mut wanted);
-        groups.and(Self::splat(self.1, 7)).shl(GROUP_LEN.ilog2()).store(&mut starts);
+    fn in_groups(self, numbers: Self, groups: &Groups) -> u32 {
+        let ([mut wanted, mut starts], mut equal) = ([[0; 8]; 2], [self.0; 8]);
+        self.and(Self::splat(self.1, 0xFFFF)).or(self.shl(16)).store(&mut wanted);
+        numbers.and(Self::splat(self.1, 7)).shl(3).store(&mut starts);
         // Loads from memory are cheaper than the extractions that the compiler would make of them.
-        let (wanted, starts) = std::hint::black_box((&wanted, &starts));
-        for lane in 0..8 {
-            let group = &values.as_flattened()[starts[lane] as usize & (7 * GROUP_LEN)..];
-            let (low, high) = (Self::load(self.1, group).0, Self::load(self.1, &group[8..]).0);
-            let wanted = Self::splat(self.1, wanted[lane]).0;
-            equal[lane] = intrinsic!(_mm256_or_si256(
-                _mm256_cmpeq_epi32(low, wanted),
-                _mm256_cmpeq_epi32(high, wanted)
-            ));
+        // SAFETY: each reads an element of a local array. Every start is a multiple of 8 up to 56,
+        // so a whole group follows it.
+        unsafe {
+            for lane in 0..8 {
+                let start = (&raw const starts[lane]).read_volatile() as usize;
+                let group = _mm256_loadu_si256(groups.as_flattened().as_ptr().add(start).cast());
+                let wanted = (&raw const wanted[lane]).cast::<f32>().read_volatile();
+                equal[lane] =
+                    _mm256_cmpeq_epi16(group, _mm256_castps_si256(_mm256_set1_ps(wanted)));
+            }
         }
         // Packing saturates, so what is not zero stays so. Three rounds leave 16 bits for each
         // lane in each half.

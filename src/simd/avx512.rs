@@ -4,7 +4,7 @@
 use std::arch::x86_64::*;
 
 use super::avx2::{HasAvx2, Ymm};
-use super::lanes::{GROUP_LEN, Lanes, Simd, UNPACK_REACH, Wide};
+use super::lanes::{Groups, Lanes, Simd, UNPACK_REACH, Wide};
 use super::sse::{HasSse, Xmm};
 use super::tables::FULL_PLANS;
 use super::token::{intrinsic, token};
@@ -57,6 +57,12 @@ impl Simd for Avx512 {
 pub(crate) struct Zmm(__m512i, Avx512);
 
 impl Zmm {
+    #[inline(always)]
+    fn halves(self) -> [Ymm<Avx512>; 2] {
+        let low = intrinsic!(_mm512_castsi512_si256(self.0));
+        [Ymm(low, self.1), Ymm(intrinsic!(_mm512_extracti64x4_epi64::<1>(self.0)), self.1)]
+    }
+
     /// Adds to each lane the one `16 - KEPT` places before it.
     #[inline(always)]
     fn add_earlier<const KEPT: i32>(self) -> Self {
@@ -218,20 +224,15 @@ impl Wide for Zmm {
     }
 
     #[inline(always)]
-    fn above(self, other: Self) -> Self {
-        Self(intrinsic!(_mm512_movm_epi32(_mm512_cmpgt_epu32_mask(self.0, other.0))), self.1)
+    fn greater(self, other: Self) -> Self {
+        Self(intrinsic!(_mm512_movm_epi32(_mm512_cmpgt_epi32_mask(self.0, other.0))), self.1)
     }
 
+    /// A group fills only half a vector, so each half of the lanes goes the way of AVX2.
     #[inline(always)]
-    fn in_groups(self, groups: Self, values: &[[u32; GROUP_LEN]; 8]) -> u32 {
-        let (mut wanted, mut numbers, mut found) = ([0; 16], [0; 16], 0);
-        self.store(&mut wanted);
-        groups.store(&mut numbers);
-        for lane in (0..16).rev() {
-            let group = Self::load(self.1, &values[numbers[lane] as usize % 8]);
-            found = 2 * found + u32::from(group.equal(Self::splat(self.1, wanted[lane])) != 0);
-        }
-        found
+    fn in_groups(self, numbers: Self, groups: &Groups) -> u32 {
+        let ([low, high], [low_numbers, high_numbers]) = (self.halves(), numbers.halves());
+        low.in_groups(low_numbers, groups) | high.in_groups(high_numbers, groups) << 8
     }
 
     #[inline(always)]

@@ -12,6 +12,9 @@ pub(crate) const UNPACK_REACH: usize = 64;
 /// The values that [`Wide::in_groups`] compares each lane with.
 pub(crate) const GROUP_LEN: usize = 16;
 
+/// Eight groups of 16-bit values, two to a word.
+pub(crate) type Groups = [[u32; GROUP_LEN / 2]; 8];
+
 /// An instruction set. Holding a value proves that this CPU has it.
 pub(crate) trait Simd: Copy {
     /// Four lanes.
@@ -116,6 +119,11 @@ pub(crate) trait Wide: Lanes {
     fn expand(cpu: Self::Cpu, values: &[u32], mask: u32) -> Self;
     /// Moves the lanes in `mask` to the front; the rest are arbitrary.
     fn compress(self, mask: u32) -> Self;
+    /// Stores the lanes in `mask` at the front of `out`, and may overwrite the rest of a vector.
+    #[inline(always)]
+    fn compress_to(self, mask: u32, out: &mut [u32]) {
+        self.compress(mask).store(out);
+    }
     /// The positions of the ones of `mask`; the lanes after them are arbitrary.
     fn positions(cpu: Self::Cpu, mask: u32) -> Self;
 
@@ -126,23 +134,13 @@ pub(crate) trait Wide: Lanes {
     /// The lanes that equal one of the first `LANES` values.
     fn among(self, values: &[u32]) -> u32;
 
-    /// All ones in the lanes that are above those of `other`, and zero in the rest.
-    fn above(self, other: Self) -> Self;
+    /// All ones in the lanes that are greater than those of `other`, as signed numbers, and zero in
+    /// the rest.
+    fn greater(self, other: Self) -> Self;
 
-    /// The lanes that equal one of the [`GROUP_LEN`] values of their group. The same lane of
-    /// `groups` has the group's number, modulo 8.
-    #[inline(always)]
-    fn in_groups(self, groups: Self, values: &[[u32; GROUP_LEN]; 8]) -> u32 {
-        let (mut wanted, mut numbers, mut found) = ([0; MAX_LANES], [0; MAX_LANES], 0);
-        self.store(&mut wanted);
-        groups.store(&mut numbers);
-        for lane in (0..Self::LANES).rev() {
-            let group = &values[numbers[lane] as usize % 8];
-            let is_there = group.iter().fold(false, |any, &value| any | (value == wanted[lane]));
-            found = 2 * found + u32::from(is_there);
-        }
-        found
-    }
+    /// The lanes whose low 16 bits equal one of the values of their group. The same lane of
+    /// `numbers` has the group's number, modulo 8.
+    fn in_groups(self, numbers: Self, groups: &Groups) -> u32;
 
     /// The lanes whose bit, modulo `32 × LANES`, is set in the first `4 × LANES` bytes.
     #[inline(always)]

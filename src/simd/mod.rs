@@ -35,6 +35,8 @@ mod word;
 
 pub use backend::Backend;
 pub(crate) use backend::{Cpu, dispatch};
-pub(crate) use lanes::{GROUP_LEN, Lanes, MAX_LANES, MAX_UNPACK_WIDTH, Simd, UNPACK_REACH, Wide};
+pub(crate) use lanes::{
+    GROUP_LEN, Groups, Lanes, MAX_LANES, MAX_UNPACK_WIDTH, Simd, UNPACK_REACH, Wide,
+};
 pub(crate) use shorts::{MAX_SHORT_WIDTH, MAX_SHORTS, Shorts};
 pub(crate) use word::prefetch;

@@ -153,13 +153,21 @@ impl Quad for Q {
     }
 
     #[inline(always)]
-    fn above(self, other: Self) -> Self {
-        Self(intrinsic!(vcgtq_u32(self.0, other.0)), self.1)
+    fn same_halves(self, other: Self) -> Self {
+        let (a, b) = intrinsic!((vreinterpretq_u16_u32(self.0), vreinterpretq_u16_u32(other.0)));
+        Self(intrinsic!(vreinterpretq_u32_u16(vceqq_u16(a, b))), self.1)
+    }
+
+    #[inline(always)]
+    fn greater(self, other: Self) -> Self {
+        let (a, b) = intrinsic!((vreinterpretq_s32_u32(self.0), vreinterpretq_s32_u32(other.0)));
+        Self(intrinsic!(vcgtq_s32(a, b)), self.1)
     }
 
     #[inline(always)]
     fn any_of_each([a, b, c, d]: [Self; 4]) -> u32 {
-        Self(intrinsic!(vpmaxq_u32(vpmaxq_u32(a.0, b.0), vpmaxq_u32(c.0, d.0))), a.1).mask()
+        let highest = intrinsic!(vpmaxq_u32(vpmaxq_u32(a.0, b.0), vpmaxq_u32(c.0, d.0)));
+        Self(intrinsic!(vtstq_u32(highest, highest)), a.1).mask()
     }
 
     #[inline(always)]

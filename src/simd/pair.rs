@@ -1,6 +1,6 @@
 //! Eight lanes from two 128-bit vectors, shared by SSE, NEON and WebAssembly.
 
-use super::lanes::{GROUP_LEN, Lanes, UNPACK_REACH, Wide};
+use super::lanes::{Groups, Lanes, UNPACK_REACH, Wide};
 use super::tables::{COMPRESS_QUAD, EXPAND_QUAD, HALF_PLANS, POSITIONS};
 
 /// What a 128-bit instruction set adds to [`Lanes`] to get the whole of [`Wide`].
@@ -14,9 +14,11 @@ pub(crate) trait Quad: Lanes {
     fn equal(self, other: Self) -> u32;
     /// All ones in the lanes that equal those of `other`, and zero in the rest.
     fn same(self, other: Self) -> Self;
-    /// All ones in the lanes that are above those of `other`, and zero in the rest.
-    fn above(self, other: Self) -> Self;
-    /// A bit for each vector that has a lane of all ones. Their other lanes are zero.
+    /// [`same`](Self::same) for each half of each lane.
+    fn same_halves(self, other: Self) -> Self;
+    /// As [`Wide::greater`].
+    fn greater(self, other: Self) -> Self;
+    /// A bit for each vector that is not zero.
     fn any_of_each(vectors: [Self; 4]) -> u32;
     /// Four bytes, one to a lane.
     fn widen(cpu: Self::Cpu, bytes: [u8; 4]) -> Self;
@@ -180,12 +182,16 @@ impl<Q: Quad> Wide for Pair<Q> {
 
     #[inline(always)]
     fn compress(self, mask: u32) -> Self {
-        let (low, high) = (mask as usize % 16, mask as usize / 16 % 16);
         let mut kept = [0; 8];
-        self.0.swizzle(Q::load(self.2, &COMPRESS_QUAD[low])).store(&mut kept);
-        let rest = &mut kept[nibble_ones(low)..];
-        self.1.swizzle(Q::load(self.2, &COMPRESS_QUAD[high])).store(rest);
+        self.compress_to(mask, &mut kept);
         Self::load(self.2, &kept)
+    }
+
+    #[inline(always)]
+    fn compress_to(self, mask: u32, out: &mut [u32]) {
+        let (low, high, out) = (mask as usize % 16, mask as usize / 16 % 16, &mut out[..8]);
+        self.0.swizzle(Q::load(self.2, &COMPRESS_QUAD[low])).store(out);
+        self.1.swizzle(Q::load(self.2, &COMPRESS_QUAD[high])).store(&mut out[nibble_ones(low)..]);
     }
 
     #[inline(always)]
@@ -215,21 +221,20 @@ impl<Q: Quad> Wide for Pair<Q> {
     }
 
     #[inline(always)]
-    fn above(self, other: Self) -> Self {
-        Self(self.0.above(other.0), self.1.above(other.1), self.2)
+    fn greater(self, other: Self) -> Self {
+        Self(self.0.greater(other.0), self.1.greater(other.1), self.2)
     }
 
     #[inline(always)]
-    fn in_groups(self, groups: Self, values: &[[u32; GROUP_LEN]; 8]) -> u32 {
-        let (mut wanted, mut numbers) = ([0; 8], [0; 8]);
-        self.store(&mut wanted);
-        groups.store(&mut numbers);
+    fn in_groups(self, numbers: Self, groups: &Groups) -> u32 {
+        let [mut wanted, mut chosen] = [[0; 8]; 2];
+        self.and(Self::splat(self.2, 0xFFFF)).or(self.shl(16)).store(&mut wanted);
+        numbers.store(&mut chosen);
         let mut equal = [[Q::splat(self.2, 0); 4]; 2];
         for (lane, equal) in equal.as_flattened_mut().iter_mut().enumerate() {
+            let group = Self::load(self.2, &groups[chosen[lane] as usize % 8]);
             let wanted = Q::splat(self.2, wanted[lane]);
-            for four in values[numbers[lane] as usize % 8].as_chunks::<4>().0 {
-                *equal = equal.or(Q::load(self.2, four).same(wanted));
-            }
+            *equal = group.0.same_halves(wanted).or(group.1.same_halves(wanted));
         }
         Q::any_of_each(equal[0]) | Q::any_of_each(equal[1]) << 4
     }

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::lanes::{Lanes, Simd, UNPACK_REACH, Wide};
+use super::lanes::{Groups, Lanes, Simd, UNPACK_REACH, Wide};
 use super::tables::POSITIONS;
 
 /// Needs nothing of the CPU.
@@ -196,8 +196,22 @@ impl Wide for Scalars<8> {
     }
 
     #[inline(always)]
-    fn above(self, other: Self) -> Self {
-        self.zip(other, |a, b| u32::from(a > b).wrapping_neg())
+    fn greater(self, other: Self) -> Self {
+        self.zip(other, |a, b| u32::from(a as i32 > b as i32).wrapping_neg())
+    }
+
+    #[inline(always)]
+    fn in_groups(self, numbers: Self, groups: &Groups) -> u32 {
+        let mut found = 0;
+        for lane in (0..8).rev() {
+            let (wanted, mut signs) = ((self.0[lane] & 0xFFFF) * 0x1_0001, 0);
+            for pair in groups[numbers.0[lane] as usize % 8] {
+                // Some half borrows into a top bit that was clear only if one of them is zero.
+                signs |= (pair ^ wanted).wrapping_sub(0x1_0001) & !(pair ^ wanted);
+            }
+            found = 2 * found + u32::from(signs & 0x8000_8000 != 0);
+        }
+        found
     }
 
     #[inline(always)]

@@ -149,8 +149,13 @@ impl Quad for V128 {
     }
 
     #[inline(always)]
-    fn above(self, other: Self) -> Self {
-        Self(u32x4_gt(self.0, other.0))
+    fn same_halves(self, other: Self) -> Self {
+        Self(u16x8_eq(self.0, other.0))
+    }
+
+    #[inline(always)]
+    fn greater(self, other: Self) -> Self {
+        Self(i32x4_gt(self.0, other.0))
     }
 
     #[inline(always)]

@@ -146,9 +146,13 @@ impl<C: HasSse> Quad for Xmm<C> {
     }
 
     #[inline(always)]
-    fn above(self, other: Self) -> Self {
-        let sign = Self::splat(self.1, 1 << 31);
-        Self(intrinsic!(_mm_cmpgt_epi32(self.add(sign).0, other.add(sign).0)), self.1)
+    fn same_halves(self, other: Self) -> Self {
+        Self(intrinsic!(_mm_cmpeq_epi16(self.0, other.0)), self.1)
+    }
+
+    #[inline(always)]
+    fn greater(self, other: Self) -> Self {
+        Self(intrinsic!(_mm_cmpgt_epi32(self.0, other.0)), self.1)
     }
 
     #[inline(always)]

@@ -49,20 +49,26 @@ fn check_wide<V: Wide>(cpu: V::Cpu, rng: &mut StdRng) {
     assert_eq!(u64::from(x.equal(y)), mask_of(a.iter().zip(&b).map(|(a, b)| a == b)));
     let reversed = Vec::from_iter(b.iter().rev().copied());
     assert_eq!(u64::from(x.among(&reversed)), mask_of(a.iter().map(|a| b.contains(a))));
-    let is_above = a.iter().zip(&b).map(|(a, b)| if a > b { u32::MAX } else { 0 });
-    assert_eq!(lanes_of(x.above(y)), Vec::from_iter(is_above));
+    let is_greater =
+        a.iter().zip(&b).map(|(&a, &b)| if a as i32 > b as i32 { u32::MAX } else { 0 });
+    assert_eq!(lanes_of(x.greater(y)), Vec::from_iter(is_greater));
 
-    let mut groups: [[u32; GROUP_LEN]; 8] = rng.random();
+    let mut values: [[u16; GROUP_LEN]; 8] = rng.random();
     for &value in a.iter().cycle().take(5 * V::LANES) {
-        groups[rng.random_range(0..8)][rng.random_range(0..GROUP_LEN)] = value;
+        values[rng.random_range(0..8)][rng.random_range(0..GROUP_LEN)] = value as u16;
     }
-    let is_there = a.iter().zip(&b).map(|(a, &b)| groups[b as usize % 8].contains(a));
+    let groups = values.map(|group| {
+        std::array::from_fn(|at| u32::from(group[at]) | u32::from(group[at + 8]) << 16)
+    });
+    let is_there = a.iter().zip(&b).map(|(&a, &b)| values[b as usize % 8].contains(&(a as u16)));
     assert_eq!(u64::from(x.in_groups(y, &groups)), mask_of(is_there));
 
     let mask: u32 = rng.random();
     let chosen: Vec<usize> = (0..V::LANES).filter(|lane| mask >> lane & 1 == 1).collect();
     let (compressed, positions) = (lanes_of(x.compress(mask)), lanes_of(V::positions(cpu, mask)));
-    let mut expanded = vec![0; V::LANES];
+    let (mut expanded, mut stored) = (vec![0; V::LANES], vec![0; V::LANES]);
+    x.compress_to(mask, &mut stored);
+    assert_eq!(stored[..chosen.len()], compressed[..chosen.len()]);
     for (rank, &lane) in chosen.iter().enumerate() {
         assert_eq!((compressed[rank], positions[rank]), (a[lane], lane as u32));
         expanded[lane] = a[rank];

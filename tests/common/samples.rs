@@ -9,7 +9,7 @@ pub fn samples() -> Vec<(Vec<DocId>, Vec<u8>)> {
     let dense = generators::uniform(2000, 0.4, 1);
     let bursts = (0..700).map(|index| index / 150 * 50_000 + index * 2 + index % 7 / 6);
     let short_runs = (0..150).flat_map(|run| (0..=run % 11).map(move |id| run * (run + 900) + id));
-    let runs_and_scatter = (7..1500).chain((600..900).map(|id| id * id / 99)).chain(9000..9700);
+    let runs_and_scatter = (7..700).chain((600..900).map(|id| id * id / 99)).chain(9000..9700);
     let shapes: [Vec<DocId>; 15] = [
         vec![],
         vec![5],

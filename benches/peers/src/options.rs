@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail};
 use postpack::{Backend, Favor};
 
-const USAGE: &str = "arguments: FILE... [--only WORD,...] [--backend NAME] [--chart SVG] [--smallest]
+const USAGE: &str =
+    "arguments: FILE... [--only WORD,...] [--backend NAME] [--chart SVG] [--smallest]
 A FILE is text with a document a line, or a PISA .docs file.
 --only keeps the workloads whose names hold one of the words.
 --smallest times Favor::Smallest beside the default, in place of Favor::Speed.";

@@ -9,6 +9,8 @@ pub(super) trait Coding {
     const STEP: Option<u32>;
     /// Whether the codes are already known to fit the width.
     const FITS: bool = false;
+    /// Whether they are made to fit, by dropping their high bits.
+    const MASKS: bool = false;
 
     /// The codes of a row of `values`. `previous` comes before the first row.
     #[inline(always)]
@@ -41,6 +43,8 @@ pub(super) trait Coding {
 pub(super) struct Plain;
 /// Codes that an earlier pass has made and checked.
 pub(super) struct Checked;
+/// The low bits of each value.
+pub(super) struct Masked;
 pub(super) struct Sorted;
 pub(super) struct StrictlySorted;
 
@@ -51,6 +55,12 @@ impl Coding for Plain {
 impl Coding for Checked {
     const STEP: Option<u32> = None;
     const FITS: bool = true;
+}
+
+impl Coding for Masked {
+    const STEP: Option<u32> = None;
+    const FITS: bool = true;
+    const MASKS: bool = true;
 }
 
 impl Coding for Sorted {

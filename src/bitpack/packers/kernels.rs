@@ -85,6 +85,7 @@ fn pack<V: Lanes, C: Coding>(
     let (mut words, mut current) = ([all; 32], all);
     unroll!(row => {
         let (codes, (word, shift)) = (C::encode::<V>(cpu, previous, values, row), place(row, width));
+        let codes = if C::MASKS { low_bits(cpu, codes, width) } else { codes };
         all = all.or(codes);
         let kept = if shift + width > 32 { low_bits(cpu, codes, 32 - shift) } else { codes };
         current = current.or(kept.shl(shift));

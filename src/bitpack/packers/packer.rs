@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::coding::{Coding, Plain, Sorted, StrictlySorted};
+use super::coding::{Coding, Masked, Plain, Sorted, StrictlySorted};
 use super::kernels::{self, Pack, Unpack};
 use super::{scalar, select};
 use crate::error::{Error, Result};
@@ -16,7 +16,7 @@ use crate::simd::{Simd, dispatch};
 ///
 /// | values | what is stored | calls |
 /// |---|---|---|
-/// | any | each value | `width`, `pack`, `unpack` |
+/// | any | each value | `width`, `pack` or `pack_masked`, `unpack` |
 /// | never falling | its gap from the one before | `width_sorted`, … |
 /// | always rising | that gap less one | `width_strictly_sorted`, … |
 ///
@@ -84,6 +84,16 @@ impl<const N: usize> BlockPacker<N> {
     #[inline]
     pub fn pack(values: &[u32; N], width: u32, out: &mut [u8]) -> Result<usize> {
         Self::pack_as::<Plain>(None, values, width, out)
+    }
+
+    /// [`pack`](Self::pack) with no check of the values, which is faster: it keeps the low `width`
+    /// bits of each.
+    ///
+    /// # Errors
+    /// [`Error::WidthTooLarge`] above 32, and [`Error::TooShort`] if `out` is.
+    #[inline]
+    pub fn pack_masked(values: &[u32; N], width: u32, out: &mut [u8]) -> Result<usize> {
+        Self::pack_as::<Masked>(None, values, width, out)
     }
 
     /// Packs the gaps of `values`, the first counted from `previous`, and returns the number of

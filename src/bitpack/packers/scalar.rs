@@ -19,6 +19,10 @@ pub(super) fn pack<C: Coding, const N: usize>(
     width: u32,
     out: &mut [u8],
 ) -> bool {
+    if const { C::MASKS } {
+        let mut kernel = Pack { coding: PhantomData::<C>, previous, values, out };
+        return select::scalar::<N, _>(&mut kernel, width);
+    }
     let mut gaps;
     let (codes, bits) = match C::STEP {
         None => (values, values.iter().fold(0, |all, value| all | value)),

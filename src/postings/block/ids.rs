@@ -8,6 +8,7 @@ use crate::postings::bitmap::Bitmap;
 use crate::postings::body::{Favor, Outline, Plan, gaps};
 use crate::postings::buffer::SLOTS;
 use crate::postings::frame::BITMAP;
+use crate::postings::output::Output;
 use crate::postings::writer::check_rising;
 use crate::postings::{BLOCK_LEN, DocId, TERMINATED, varint};
 use crate::simd::dispatch;
@@ -123,9 +124,9 @@ impl<'a> IdBlock<'a> {
     fn decode_body(&self, out: &mut [DocId; BLOCK_LEN]) -> bool {
         dispatch!(move |simd| {
             if let Some(shape) = self.outline.elias_fano().filter(|_| self.len() == BLOCK_LEN) {
-                return shape.full().decode_anywhere(simd, self.body, out);
+                return shape.full().decode_anywhere(simd, self.body, &mut Output::over(out));
             } else if self.outline.header != BITMAP {
-                return self.outline.decode(simd, self.body, out).is_some();
+                return self.outline.decode(simd, self.body, &mut Output::over(out)).is_some();
             }
             let mut slots = [0; SLOTS];
             let is_sound = self.outline.decode_bitmap(simd, self.body, &mut slots).is_some();

@@ -6,6 +6,7 @@ use super::envelope::{Draft, damaged, read_count};
 use crate::error::Result;
 use crate::postings::BLOCK_LEN;
 use crate::postings::frame::{self, Frame};
+use crate::postings::output::Output;
 use crate::simd::dispatch;
 
 /// Writes up to 128 values to the start of `out`, and returns the number of bytes written.
@@ -56,6 +57,7 @@ impl<'a> ValueBlock<'a> {
 
     /// The number of values.
     #[inline]
+    #[allow(clippy::misnamed_getters, reason = "a frame's `len` is in bytes")]
     pub fn len(&self) -> usize {
         self.frame.count
     }
@@ -81,7 +83,13 @@ impl<'a> ValueBlock<'a> {
     /// Decodes the values into the front of `out`, and returns them. The rest of `out` is left with
     /// arbitrary values.
     pub fn decode<'o>(&self, out: &'o mut [u32; BLOCK_LEN]) -> &'o [u32] {
-        dispatch!(|simd| frame::decode::<_, false>(simd, &self.frame, self.body, 0, out));
+        dispatch!(|simd| frame::decode::<_, false>(
+            simd,
+            &self.frame,
+            self.body,
+            0,
+            &mut Output::over(out)
+        ));
         &out[..self.len()]
     }
 }

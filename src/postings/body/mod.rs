@@ -8,8 +8,9 @@ pub(super) use plan::{Plan, gaps};
 use super::bitmap::{self, Bitmap};
 use super::buffer::{Slots, rises_from};
 use super::elias_fano::EliasFano;
-use super::frame::{self, Frame, SOLID, Values};
-use super::runs::write_ids;
+use super::frame::{self, BITMAP, Frame, SOLID};
+use super::output::Output;
+use super::runs::put_ids;
 use super::{BLOCK_LEN, DocId};
 use crate::simd::Simd;
 
@@ -51,28 +52,35 @@ impl Outline {
         out: &mut Slots,
     ) -> Option<usize> {
         let Self { first, last, count, .. } = *self;
-        let found = Bitmap { bytes, first, last }.decode(simd, first, count, out);
+        let mut docs = Output::over(out);
+        Bitmap { bytes, first, last }.decode(simd, first, count, &mut docs);
         let len = bitmap::byte_len(first, last);
-        (found == count && len <= bytes.len() && out[count.wrapping_sub(1) % BLOCK_LEN] == last)
+        (docs.len() == count && len <= bytes.len() && docs.values().last() == Some(&last))
             .then_some(len)
     }
 
     /// Decodes a body that is no bitmap from the start of `bytes`, and returns its size. Fails
-    /// unless its docs rise from `first` or above to `last`. Outputs past the count are arbitrary.
+    /// unless its docs rise from `first` or above to `last`. It puts 128 values into an empty
+    /// output, and those past the count are arbitrary.
     #[inline(always)]
-    pub(super) fn decode<S: Simd>(&self, simd: S, bytes: &[u8], out: &mut Values) -> Option<usize> {
+    pub(super) fn decode<S: Simd>(
+        &self,
+        simd: S,
+        bytes: &[u8],
+        out: &mut Output<'_>,
+    ) -> Option<usize> {
         let Self { header, first, last, count } = *self;
         let (len, is_sound) = if header == SOLID {
-            write_ids(simd, first, out);
+            put_ids::<S, BLOCK_LEN>(simd, first, BLOCK_LEN, out);
             (0, true)
         } else if let Some(shape) = self.elias_fano() {
             (shape.len(), shape.decode_anywhere(simd, bytes, out))
         } else {
             let frame = Frame::parse(header, bytes, count)?;
             frame::decode::<S, true>(simd, &frame, bytes, first.wrapping_sub(1), out);
-            (frame.len, !frame.can_wrap() || rises_from(first, &out[..count]))
+            (frame.len, !frame.can_wrap() || rises_from(first, &out.values()[..count]))
         };
-        (is_sound && len <= bytes.len() && out[count.wrapping_sub(1) % BLOCK_LEN] == last)
+        (is_sound && len <= bytes.len() && out.values()[count.wrapping_sub(1) % BLOCK_LEN] == last)
             .then_some(len)
     }
 }

@@ -7,7 +7,7 @@ use super::{EliasFano, MAX_HIGH_BITS, MAX_WIDTH};
 use crate::bitpack::linear::{Unpacked, packed_len};
 use crate::postings::BLOCK_LEN;
 use crate::postings::buffer::{lane_numbers, rises_from};
-use crate::postings::frame::Values;
+use crate::postings::output::Output;
 use crate::simd::{
     Lanes, MAX_LANES, MAX_SHORT_WIDTH, MAX_SHORTS, Shorts, Simd, UNPACK_REACH, Wide,
 };
@@ -27,7 +27,7 @@ impl EliasFano {
         &self,
         simd: S,
         body: &[u8],
-        out: &mut Values,
+        out: &mut Output<'_>,
     ) -> bool {
         let mut padded;
         let body = if body.len() >= self.reach() {
@@ -40,8 +40,8 @@ impl EliasFano {
         self.decode(simd, body, out)
     }
 
-    /// Tells whether the docs rise to `last`, as they do unless the body is damaged. Outputs past
-    /// the count are arbitrary.
+    /// Tells whether the docs rise to `last`, as they do unless the body is damaged. It puts 128
+    /// values into an empty output, and those past the count are arbitrary.
     ///
     /// # Panics
     /// If `body` is shorter than the [`reach`](Self::reach).
@@ -50,7 +50,7 @@ impl EliasFano {
         &self,
         simd: S,
         body: &[u8],
-        out: &mut Values,
+        out: &mut Output<'_>,
     ) -> bool {
         let body = &body[..self.reach()];
         let highs = body[self.highs_start()..][..MAX_HIGH_BITS / 8].as_chunks().0;
@@ -68,9 +68,9 @@ impl EliasFano {
         };
         let rises = match self.count {
             BLOCK_LEN => all_rise,
-            count => rises_from(self.first, &out[..count]),
+            count => rises_from(self.first, &out.values()[..count]),
         };
-        rises & (found >= self.count) & (out[(self.count - 1) % BLOCK_LEN] == self.last)
+        rises & (found >= self.count) & (out.values()[(self.count - 1) % BLOCK_LEN] == self.last)
     }
 
     /// Joins high and low bits into 128 docs, and tells whether those rise.
@@ -80,7 +80,7 @@ impl EliasFano {
         cpu: V::Cpu,
         body: &[u8],
         places: &Places,
-        out: &mut Values,
+        out: &mut Output<'_>,
     ) -> bool {
         let (lanes, width) = (V::LANES, self.width % 32);
         let lows = Unpacked::<V>::new(cpu, body, width, BLOCK_LEN);
@@ -90,7 +90,7 @@ impl EliasFano {
         for index in 0..BLOCK_LEN / lanes {
             let highs = V::widen(cpu, &places[index * lanes..]).shl(width);
             let docs = highs.or(lows.vector(index)).add(base);
-            docs.store(&mut out[index * lanes..]);
+            out.put_lanes(docs, lanes);
             signs = signs.and(docs.shift_in(before).sub(docs));
             (before, base) = (docs, base.sub(step));
         }
@@ -106,7 +106,7 @@ impl EliasFano {
         cpu: V::Cpu,
         body: &[u8],
         places: &Places,
-        out: &mut Values,
+        out: &mut Output<'_>,
     ) -> bool {
         let (lanes, width) = (V::LANES, self.width);
         let (body, stride) = (&body[..self.reach()], lanes / 8 * width as usize);
@@ -121,7 +121,9 @@ impl EliasFano {
             let lows = unsafe { &*body.as_ptr().add(index * stride).cast() };
             let highs = V::widen(cpu, &places[index * lanes..]).mul(V::splat(cpu, bucket));
             let distances = V::unpack(cpu, width, lows).add(base).add(highs);
-            distances.store_plus(self.first.wrapping_sub(1), &mut out[index * lanes..]);
+            let mut docs = [0; MAX_SHORTS];
+            distances.store_plus(self.first.wrapping_sub(1), &mut docs);
+            out.put(&docs[..lanes], lanes);
             least_rise = least_rise.min(distances.rises(before));
             (before, base) = (distances, base.add(step));
         }

@@ -5,6 +5,7 @@
 
 use super::{Frame, MAX_VARINTS, Values};
 use crate::bitpack::linear::{Unpacked, packed_len, read_bits};
+use crate::postings::output::Output;
 use crate::postings::{BLOCK_LEN, varint};
 use crate::simd::{Lanes, MAX_UNPACK_WIDTH, Simd, UNPACK_REACH, Wide, dispatch};
 
@@ -52,21 +53,21 @@ fn read<S: Simd, const SUM: bool>(
     }
     let (&header, body) = bytes.get(at..)?.split_first()?;
     let frame = Frame::parse(header, body, count)?;
-    decode::<S, SUM>(simd, &frame, body, before, out);
+    decode::<S, SUM>(simd, &frame, body, before, &mut Output::over(out));
     Some(at + 1 + frame.len)
 }
 
-/// Decodes the body that `frame` was parsed from.
+/// Decodes the body that `frame` was parsed from, and puts 128 values.
 #[inline(always)]
 pub(in crate::postings) fn decode<S: Simd, const SUM: bool>(
     simd: S,
     frame: &Frame,
     body: &[u8],
     before: u32,
-    out: &mut Values,
+    out: &mut Output<'_>,
 ) {
     if frame.width.max(frame.high_width) > MAX_UNPACK_WIDTH {
-        return decode_scalar::<SUM>(*frame, body, before, out);
+        return out.put(&decode_scalar::<SUM>(*frame, body, before), BLOCK_LEN);
     }
     let lows_end = frame.lows_start + packed_len(BLOCK_LEN, frame.width);
     let high_count = frame.patches.next_multiple_of(HIGHS_STEP).min(BLOCK_LEN);
@@ -84,7 +85,7 @@ pub(in crate::postings) fn decode<S: Simd, const SUM: bool>(
     let lanes = S::Wide::LANES;
     if frame.patches == 0 {
         for index in 0..BLOCK_LEN / lanes {
-            sums.next(lows.vector(index)).store(&mut out[index * lanes..]);
+            out.put_lanes(sums.next(lows.vector(index)), lanes);
         }
         return;
     }
@@ -108,7 +109,7 @@ pub(in crate::postings) fn decode<S: Simd, const SUM: bool>(
                 _ => (mask[0].into(), simd.ones_in(mask[0])),
             };
             let patches = S::Wide::expand(simd, &highs[taken..], bits.into());
-            sums.next(lows.vector($index).or(patches)).store(&mut out[$index * lanes..]);
+            out.put_lanes(sums.next(lows.vector($index).or(patches)), lanes);
             taken += count;
         })*};
     }
@@ -143,11 +144,13 @@ fn pad(body: &[u8]) -> [u8; MAX_REACH] {
 }
 
 #[cold]
-fn decode_scalar<const SUM: bool>(frame: Frame, body: &[u8], before: u32, out: &mut Values) {
+fn decode_scalar<const SUM: bool>(frame: Frame, body: &[u8], before: u32) -> Values {
+    let mut out = [0; BLOCK_LEN];
     for (index, value) in out[..frame.count].iter_mut().enumerate() {
         *value = frame.get(body, index);
     }
     sum_in_place::<SUM>(before, &mut out[..frame.count]);
+    out
 }
 
 #[inline(always)]

@@ -76,12 +76,9 @@ impl RunBlock {
         } else {
             self.decode_vectors(simd, body, ids.start, runs);
         }
-        let mut docs = 0u32;
-        for (index, (start, end)) in (0u32..).zip(runs.starts.iter().zip(&runs.ends)) {
-            docs = docs.wrapping_add(
-                end.wrapping_sub(*start) & u32::from(index < self.count as u32).wrapping_neg(),
-            );
-        }
+        let pairs = runs.starts[..self.count].iter().zip(&runs.ends);
+        let docs =
+            pairs.fold(0u32, |docs, (start, end)| docs.wrapping_add(end.wrapping_sub(*start)));
         runs.seal(self.count);
         (runs.end() == ids.end).then_some(docs)
     }

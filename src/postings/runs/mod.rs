@@ -4,9 +4,9 @@ mod block;
 
 pub(super) use block::{RunBlock, write_block};
 
-use super::DocId;
-use super::TERMINATED;
 use super::buffer::lane_numbers;
+use super::output::Output;
+use super::{DocId, TERMINATED};
 use crate::simd::{Lanes, Simd};
 
 /// The most runs in a block, and in a [`Runs`].
@@ -15,6 +15,8 @@ pub(crate) const MAX_RUNS: usize = 64;
 const GROUP_LEN: usize = 8;
 /// The ids that are written for each run before its length is looked at.
 const STRIDE: usize = 16;
+/// The ids that are written at a time for the rest of a longer run.
+const LONG_STRIDE: usize = 32;
 
 /// Up to [`MAX_RUNS`] runs in rising order. None is empty, but one may start where another ends.
 #[derive(Clone)]
@@ -42,8 +44,8 @@ impl Runs {
     /// Readies `len` new runs for use.
     #[inline(always)]
     pub(crate) fn seal(&mut self, len: usize) {
-        for (index, end) in (0u32..).zip(&mut self.ends) {
-            *end |= u32::from(index >= len as u32).wrapping_neg();
+        if len < MAX_RUNS {
+            self.ends[len..].fill(TERMINATED);
         }
         self.len = len.min(MAX_RUNS);
     }
@@ -111,32 +113,32 @@ impl Runs {
         None
     }
 
-    /// Writes the docs from `from` on until they end or `enough` have resulted, and counts those.
-    /// `out` must have 64 slots more than that.
+    /// Puts the docs from `from` on until they end or `out` has `enough`. It must have 64 slots
+    /// more than that.
     #[inline(always)]
     pub(crate) fn decode<S: Simd>(
         &self,
         simd: S,
         from: DocId,
         enough: usize,
-        out: &mut [DocId],
-    ) -> usize {
-        let ((starts, ends), mut len) = (self.after(from), 0);
-        let out = &mut out[..enough + 64];
-        let Some(mut start) = starts.first().map(|&start| start.max(from)) else { return 0 };
-        let mut index = 0;
-        while len < enough {
-            let mut count = (ends[index] - start) as usize;
-            write_ids(simd, start, &mut out[len..][..STRIDE]);
-            if count > STRIDE {
-                count = count.min(enough - len);
-                write_ids(simd, start, &mut out[len..][..count.next_multiple_of(2 * STRIDE)]);
+        out: &mut Output<'_>,
+    ) {
+        for (mut start, end) in self.ranges_from(from) {
+            put_ids::<S, STRIDE>(simd, start, (end - start) as usize, out);
+            if end - start > STRIDE as u32 {
+                start += STRIDE as u32;
+                while end - start > LONG_STRIDE as u32 && out.len() < enough {
+                    put_ids::<S, LONG_STRIDE>(simd, start, LONG_STRIDE, out);
+                    start += LONG_STRIDE as u32;
+                }
+                if out.len() < enough {
+                    put_ids::<S, LONG_STRIDE>(simd, start, (end - start) as usize, out);
+                }
             }
-            (len, index) = (len + count, index + 1);
-            let Some(&next) = starts.get(index) else { break };
-            start = next;
+            if out.len() >= enough {
+                return;
+            }
         }
-        len
     }
 
     /// ORs the docs from `from` on into a window whose first bit is `first`, which is no later.
@@ -163,12 +165,18 @@ impl Runs {
     }
 }
 
-/// Fills `out`, a whole number of vectors, with the ids from `start` on.
+/// Writes `N` ids from `start` on, a whole number of vectors, and keeps up to `kept`.
 #[inline(always)]
-pub(super) fn write_ids<S: Simd>(simd: S, start: DocId, out: &mut [DocId]) {
-    let mut ids = lane_numbers::<S::Wide>(simd).add(S::Wide::splat(simd, start));
-    for slots in out.chunks_exact_mut(S::Wide::LANES) {
-        ids.store(slots);
-        ids = ids.add(S::Wide::splat(simd, S::Wide::LANES as u32));
+pub(super) fn put_ids<S: Simd, const N: usize>(
+    simd: S,
+    start: DocId,
+    kept: usize,
+    out: &mut Output<'_>,
+) {
+    let mut ids = [0; N];
+    for at in (0..N).step_by(S::Wide::LANES) {
+        let offsets = lane_numbers::<S::Wide>(simd).add(S::Wide::splat(simd, at as u32));
+        offsets.add(S::Wide::splat(simd, start)).store(&mut ids[at..]);
     }
+    out.put(&ids, kept);
 }

@@ -1,12 +1,12 @@
 //! What a walk does a block or a window at a time.
 
 use super::{FEW_SEARCHES, Form, Walk};
-use crate::postings::appender::Appender;
-use crate::postings::blocks::Blocks;
+use crate::postings::blocks::{Block, Blocks};
 use crate::postings::doc_cursor::{Keep, window_end};
 use crate::postings::frame::{BITMAP, SOLID};
+use crate::postings::output::Output;
 use crate::postings::runs::RunBlock;
-use crate::postings::sieve::Sieve;
+use crate::postings::sieve::{BATCH_LEN, Padded, Sieve};
 use crate::postings::{BLOCK_LEN, DocId, TERMINATED};
 use crate::simd::{Simd, dispatch};
 
@@ -51,7 +51,7 @@ impl Walk {
     pub(in crate::postings) fn append_to(&mut self, bytes: &[u8], out: &mut Vec<DocId>) {
         // Forged bitmaps could otherwise yield far more docs than the list claims.
         let most = out.len().saturating_add(self.layout.len);
-        dispatch!(self.cpu, |simd| self.append_rest(simd, bytes, &mut Appender::new(out), most));
+        dispatch!(self.cpu, |simd| self.append_rest(simd, bytes, out, most));
         out.truncate(most);
         self.terminate();
     }
@@ -62,7 +62,7 @@ impl Walk {
         &mut self,
         simd: S,
         bytes: &[u8],
-        out: &mut Appender<'_>,
+        out: &mut Vec<DocId>,
         most: usize,
     ) -> Option<()> {
         self.unpack_in_place(simd, bytes);
@@ -78,11 +78,7 @@ impl Walk {
                 if matches!(blocks.header(block.index())?, BITMAP | SOLID | RunBlock::HEADER) {
                     break;
                 }
-                start = match blocks.decode_common(simd, block, start, out.block()) {
-                    Some(end) => end,
-                    None => blocks.decode_packed(block, start, out.block())?,
-                };
-                out.keep(blocks.layout.block_len(block.index()));
+                start += append_block(simd, blocks, block, start, out)?;
                 block = blocks.after(block.end)?;
             }
             self.open(simd, bytes, block, start, true);
@@ -98,22 +94,28 @@ impl Walk {
         simd: S,
         bytes: &[u8],
         mut from: DocId,
-        out: &mut Appender<'_>,
+        out: &mut Vec<DocId>,
         most: usize,
     ) {
         if self.form == Form::Decoded {
-            return out.extend(self.buffer.rest());
+            return out.extend_from_slice(self.buffer.rest());
         }
         while out.len() < most {
-            // In pieces, so that the zeros are still cached when they are overwritten.
-            let enough = (most - out.len()).min(8 * BLOCK_LEN);
-            let room = out.room(enough + 64);
-            let len = match self.form {
-                Form::Runs => self.runs.decode(simd, from, enough, room),
-                _ => self.bitmap(bytes).decode(simd, from, enough, room),
-            };
-            let last = room[..len].last().copied();
-            out.keep(len);
+            // In pieces, since a damaged list may claim far more docs than it has.
+            let enough = (most - out.len()).min(16 * BLOCK_LEN);
+            let last = Output::append(
+                out,
+                enough + 64,
+                usize::MAX,
+                #[inline(always)]
+                |docs| {
+                    match self.form {
+                        Form::Runs => self.runs.decode(simd, from, enough, docs),
+                        _ => self.bitmap(bytes).decode(simd, from, enough, docs),
+                    }
+                    docs.values().last().copied()
+                },
+            );
             match last {
                 Some(last) if last < self.span.last => from = last + 1,
                 _ => return,
@@ -131,16 +133,17 @@ impl Walk {
         let from = self.buffer.doc();
         dispatch!(self.cpu, move |simd| {
             let mut kept = 0;
-            for start in (0..docs.len()).step_by(BLOCK_LEN) {
-                let (end, mut ids) = (docs.len().min(start + BLOCK_LEN), [TERMINATED; Sieve::ROOM]);
-                match docs[start..].first_chunk::<BLOCK_LEN>() {
-                    Some(full) => ids[..BLOCK_LEN].copy_from_slice(full),
-                    None => ids[..end - start].copy_from_slice(&docs[start..]),
+            for start in (0..docs.len()).step_by(BATCH_LEN) {
+                let len = BATCH_LEN.min(docs.len() - start);
+                let mut ids: Padded = [TERMINATED; _];
+                match docs[start..].first_chunk::<BATCH_LEN>() {
+                    Some(full) => ids[..BATCH_LEN].copy_from_slice(full),
+                    None => ids[..len].copy_from_slice(&docs[start..]),
                 }
-                let mut sieve = Sieve::new(&ids, keep, &mut docs[..end], kept);
+                let mut sieve = Sieve::new(&ids);
                 sieve.skip_to(simd, from);
                 self.sift(simd, bytes, &mut sieve);
-                kept = sieve.kept;
+                kept += sieve.finish(simd, keep, len, &mut docs[kept..]);
             }
             if last >= from && last <= self.span.last {
                 self.rest_on(simd, bytes, last);
@@ -149,7 +152,7 @@ impl Walk {
         })
     }
 
-    /// Settles all of a sieve's ids. The span ends up as the last one's, but not the current doc.
+    /// Settles a sieve's ids, up to the end of the list. The span ends up as the last one's, but not the current doc.
     #[inline(always)]
     fn sift<S: Simd>(&mut self, simd: S, bytes: &[u8], sieve: &mut Sieve<'_>) {
         while sieve.peek(0) != TERMINATED {
@@ -168,7 +171,7 @@ impl Walk {
             match self.form {
                 Form::Bitmap => sieve.through_bitmap(simd, self.bitmap(bytes)),
                 Form::Runs => sieve.through_runs(simd, &self.runs),
-                _ if self.span.last == TERMINATED => sieve.skip_to(simd, TERMINATED),
+                _ if self.span.last == TERMINATED => return,
                 _ => sieve.through_block(simd, &self.buffer),
             }
         }
@@ -203,4 +206,38 @@ impl Walk {
             Form::Decoded | Form::Packed => return,
         };
     }
+}
+
+/// Appends a frame or an Elias–Fano block, unless it is damaged, and returns the size of its body.
+#[inline(always)]
+fn append_block<S: Simd>(
+    simd: S,
+    blocks: Blocks<'_>,
+    block: Block,
+    start: usize,
+    out: &mut Vec<DocId>,
+) -> Option<usize> {
+    let before = out.len();
+    let len = if let Some((shape, body)) = blocks.common(block, start) {
+        Output::append(
+            out,
+            BLOCK_LEN,
+            BLOCK_LEN,
+            #[inline(always)]
+            |docs| shape.decode(simd, body, docs).then(|| shape.len()),
+        )
+    } else {
+        let (outline, body) = (blocks.outline(block)?, blocks.bytes.get(start..)?);
+        Output::append(
+            out,
+            BLOCK_LEN,
+            outline.count,
+            #[inline(always)]
+            |docs| outline.decode(simd, body, docs),
+        )
+    };
+    if len.is_none() {
+        out.truncate(before);
+    }
+    len
 }

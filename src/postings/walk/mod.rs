@@ -10,6 +10,7 @@ use super::blocks::{Block, Blocks};
 use super::buffer::DocBuffer;
 use super::elias_fano::EliasFano;
 use super::layout::Layout;
+use super::output::Output;
 use super::runs::Runs;
 use super::{BLOCK_LEN, DocId, TERMINATED};
 use crate::bit_vector::One;
@@ -55,7 +56,7 @@ pub(super) struct Walk {
     next_start: usize,
     /// The sizes of a packed span, and the current doc's index in it.
     packed: (EliasFano, usize),
-    /// The seeks that ended in this span, if it is decoded or packed. They foretell the next one's.
+    /// The searches so far of a packed span.
     searches: usize,
     bitmaps: Bitmaps,
     cpu: Cpu,
@@ -111,13 +112,11 @@ impl Walk {
         }
         if target <= self.span.last {
             if self.form == Form::Decoded {
-                self.searches = self.searches.wrapping_add(1);
-                let buffer = &mut self.buffer;
-                return dispatch!(self.cpu, move |simd| buffer.seek(simd, target));
-            } else if self.form == Form::Bitmap {
-                return self.buffer.hold(self.bitmap(bytes).successor(target));
-            } else if self.form == Form::Runs {
-                return self.buffer.hold(self.runs.successor(target));
+                return self.buffer.seek_by_halves(target);
+            } else if self.form == Form::Bitmap
+                && let Some(doc) = self.bitmap(bytes).near_successor(target)
+            {
+                return self.buffer.hold(doc);
             }
         }
         self.seek_outlined(bytes, target)
@@ -125,11 +124,20 @@ impl Walk {
 
     #[inline(never)]
     fn seek_outlined(&mut self, bytes: &[u8], target: DocId) -> DocId {
+        if self.form == Form::Runs && target <= self.span.last {
+            return self.buffer.hold(self.runs.successor(target));
+        }
+        self.seek_far(bytes, target)
+    }
+
+    #[inline(never)]
+    fn seek_far(&mut self, bytes: &[u8], target: DocId) -> DocId {
         dispatch!(self.cpu, move |simd| {
             if target > self.span.last {
-                let was_busy = self.searches > FEW_SEARCHES;
+                let jump = target - self.buffer.doc();
                 self.open_holding(simd, bytes, target);
-                if was_busy {
+                // At this pace the block will be searched too often to leave it packed.
+                if jump < self.span.last.wrapping_sub(self.span.first) / FEW_SEARCHES as u32 {
                     self.unpack(simd, bytes);
                 }
             }
@@ -154,7 +162,6 @@ impl Walk {
             }
             Form::Decoded => {}
         }
-        self.searches = self.searches.wrapping_add(1);
         self.buffer.seek(simd, target)
     }
 
@@ -211,7 +218,6 @@ impl Walk {
                 self.unpack(simd, bytes);
                 self.buffer.seek(simd, last + 1);
                 self.buffer.drop_passed();
-                self.searches = FEW_SEARCHES + 1;
             }
             self.buffer_from(simd, bytes, last + 1, limit);
             self.buffer.doc()
@@ -221,12 +227,16 @@ impl Walk {
     /// If the span is a bitmap or runs, buffers up to `limit` of its docs from `from` on.
     #[inline(always)]
     fn buffer_from<S: Simd>(&mut self, simd: S, bytes: &[u8], from: DocId, limit: usize) {
-        let len = match self.form {
-            Form::Bitmap => self.bitmap(bytes).decode(simd, from, limit, self.buffer.slots()),
-            Form::Runs => self.runs.decode(simd, from, limit, self.buffer.slots()),
-            Form::Decoded | Form::Packed => return,
-        };
-        match len {
+        if !matches!(self.form, Form::Bitmap | Form::Runs) {
+            return;
+        }
+        let bitmap = self.bitmap(bytes);
+        let mut docs = Output::over(self.buffer.slots());
+        match self.form {
+            Form::Runs => self.runs.decode(simd, from, limit, &mut docs),
+            _ => bitmap.decode(simd, from, limit, &mut docs),
+        }
+        match docs.len() {
             0 => self.buffer.hold(self.span.last),
             len => self.buffer.rewind(len.min(limit)),
         };

@@ -3,6 +3,7 @@
 use super::{Bitmaps, Form, Walk};
 use crate::postings::blocks::{Block, Blocks};
 use crate::postings::frame::{BITMAP, SOLID};
+use crate::postings::output::Output;
 use crate::postings::{BLOCK_LEN, DocId, TERMINATED};
 use crate::simd::{Simd, prefetch};
 
@@ -105,7 +106,9 @@ impl Walk {
             move || {
                 let shape = self.packed.0.full();
                 match bytes.get(self.start..self.start + shape.reach()) {
-                    Some(body) if shape.decode(simd, body, self.buffer.block()) => {
+                    Some(body)
+                        if shape.decode(simd, body, &mut Output::over(self.buffer.block())) =>
+                    {
                         self.form = Form::Decoded;
                         self.buffer.seal(BLOCK_LEN);
                     }

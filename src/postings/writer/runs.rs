@@ -7,6 +7,7 @@ use crate::postings::body::{Favor, Outline};
 use crate::postings::buffer::DocBuffer;
 use crate::postings::frame::BITMAP;
 use crate::postings::layout::{Sizes, width_of, write_runs_tag, write_table};
+use crate::postings::output::Output;
 use crate::postings::runs::MAX_RUNS;
 use crate::postings::{BLOCK_LEN, DocId, Record};
 use crate::simd::dispatch;
@@ -24,7 +25,6 @@ const INDEX_BITS: u32 = 48;
 const SWITCH_BITS: u32 = 256;
 
 /// The whole list in format 2, if at least a third of its blocks are much faster to read as runs.
-/// The rest then bound the cost of the others, within a constant factor.
 pub(super) fn rewrite(blocks: &DocsEncoder, len: usize) -> Option<Vec<u8>> {
     let gains = |block: &Encoded<'_>| {
         block.runs <= MANY_RUNS && block.runs * IDS_PER_RUN <= block.last - block.first + 1
@@ -54,7 +54,7 @@ fn decode<'a>(block: &Encoded<'_>, count: usize, buffer: &'a mut DocBuffer) -> &
     let outline = Outline { header: block.header, first: block.first, last: block.last, count };
     let decoded = dispatch!(|simd| match block.header {
         BITMAP => outline.decode_bitmap(simd, block.bytes, buffer.slots()),
-        _ => outline.decode(simd, block.bytes, buffer.block()),
+        _ => outline.decode(simd, block.bytes, &mut Output::over(buffer.block())),
     });
     decoded.expect("this writer encoded the block");
     &buffer.block()[..count]
@@ -100,7 +100,7 @@ fn costs_of(block: &Encoded<'_>, favor: Favor) -> [u32; 2] {
 #[derive(Default)]
 struct Rewriter {
     docs: DocsEncoder,
-    /// The docs before each block, and in all of them.
+    /// The docs before each block.
     ranks: Vec<u32>,
     len: u32,
     /// The runs of the next block.

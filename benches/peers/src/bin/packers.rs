@@ -99,6 +99,7 @@ macro_rules! compare {
     ($n:literal, $same:ident, $peer:ident) => {
         [
             compare!(@ $n, $same, $peer, "plain", None, pack, unpack, compress, decompress, _previous => ()),
+            compare!(@ $n, $same, $peer, "masked", None, pack_masked, unpack, compress, decompress, _previous => ()),
             compare!(@ $n, $same, $peer, "sorted", Some(0), pack_sorted, unpack_sorted,
                 compress_sorted, decompress_sorted, previous => (previous,)),
             compare!(@ $n, $same, $peer, "strictly sorted", Some(1), pack_strictly_sorted, unpack_strictly_sorted,

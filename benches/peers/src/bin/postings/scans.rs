@@ -2,7 +2,7 @@
 
 use bitpacking::{BitPacker, BitPacker4x};
 use postpack::block::{self, IdBlock};
-use postpack::{BLOCK_LEN, Favor, DocCursor, OwnedBytes, PostingList, PostingWriter, TERMINATED};
+use postpack::{BLOCK_LEN, DocCursor, Favor, OwnedBytes, PostingList, PostingWriter, TERMINATED};
 use postpack_peers::race;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
@@ -45,9 +45,12 @@ pub fn run(all: &Contenders<'_>, report: &mut Report<'_>) {
         })
     });
     report.row("block decode", "ns/doc", || {
-        let encode = |favor| Vec::from_iter(long.plain.iter().map(|docs| blocks_encode(docs, favor)));
+        let encode =
+            |favor| Vec::from_iter(long.plain.iter().map(|docs| blocks_encode(docs, favor)));
         let pages = all.favors.map(encode);
-        long.decode(|favor, index, out| blocks_decode(&pages[favor][index], long.plain[index].len(), out))
+        long.decode(|favor, index, out| {
+            blocks_decode(&pages[favor][index], long.plain[index].len(), out)
+        })
     });
     report.row("advance", "ns/doc", || long.advance());
     let longest = Lists::new(all, &corpus.by_length[..corpus.terms.len().min(64)]);
@@ -95,7 +98,8 @@ impl<'a> Lists<'a> {
             self.plain.iter().map(|docs| bare_encode(docs, &mut Vec::new()).to_vec()).collect();
         // Each answers with the number of lists that come out at their known size.
         let ours = |favor: usize| {
-            let (mut writer, mut out) = (PostingWriter::new().favoring(self.all.favors[favor]), Vec::new());
+            let (mut writer, mut out) =
+                (PostingWriter::new().favoring(self.all.favors[favor]), Vec::new());
             move || {
                 self.sum(|index| {
                     out.clear();
