@@ -203,3 +203,20 @@ fn a_server_that_stops_in_mid_upload_leaves_the_old_object() {
     let (_server, s3) = Server::start(folder.path());
     old.assert_is_in(&s3.open(url).unwrap(), Record::Docs);
 }
+
+#[test]
+#[ignore = "needs .ci/minio"]
+fn a_download_gives_one_version_whole_or_fails() {
+    let (s3, url) = (s3(), url("download"));
+    for len in [0, 1, 65_536, 65_537, 18_000_000] {
+        let (bytes, mut read) = (Vec::from_iter((0..len).map(|at| (at % 251) as u8)), Vec::new());
+        s3.write(&url, &bytes).unwrap();
+        let mut download = s3.download(&url).unwrap();
+        download.read_to_end(&mut read).unwrap();
+        assert!(read == bytes && download.size_in_bytes() == len);
+    }
+    let mut download = s3.download(&url).unwrap();
+    s3.write(&url, b"new").unwrap();
+    let error = download.read_to_end(&mut Vec::new()).unwrap_err();
+    assert!(error.to_string().contains("has been replaced"), "{error}");
+}

@@ -29,6 +29,8 @@
 //! code, use the calls that end in `_async`, and give the others a thread that may block.
 
 mod bucket;
+#[cfg(feature = "s3")]
+mod download;
 mod failure;
 mod object;
 #[cfg(feature = "s3")]
@@ -36,6 +38,8 @@ mod s3;
 mod upload;
 
 pub use self::bucket::Bucket;
+#[cfg(feature = "s3")]
+pub use self::download::Download;
 #[cfg(feature = "s3")]
 pub use self::s3::S3;
 pub use self::upload::Upload;

@@ -15,7 +15,7 @@ use crate::store::remote::{TAIL_LEN, block_on, spawn};
 use crate::store::source::{PendingRead, RangeReader};
 
 /// A longer range is split, so that no request outlasts the client's timeout.
-const MAX_REQUEST_LEN: usize = 8 << 20;
+pub(super) const MAX_REQUEST_LEN: usize = 8 << 20;
 /// The requests for one long range that are under way at once.
 const PIECES_AT_ONCE: usize = 4;
 
@@ -78,6 +78,14 @@ fn refuses_suffix(error: &object_store::Error) -> bool {
 
 pub(super) struct Object(Arc<Version>);
 
+impl Object {
+    /// Sends the request at once.
+    pub fn start_read(&self, range: Range<usize>) -> PendingRead<'static> {
+        let version = Arc::clone(&self.0);
+        Box::pin(spawn(async move { version.read(range).await.map(OwnedBytes::new) }))
+    }
+}
+
 struct Version {
     location: Location,
     meta: ObjectMeta,
@@ -137,8 +145,7 @@ impl RangeReader for Object {
     }
 
     fn read_async(&self, range: Range<usize>) -> PendingRead<'_> {
-        let version = Arc::clone(&self.0);
-        Box::pin(spawn(async move { version.read(range).await.map(OwnedBytes::new) }))
+        self.start_read(range)
     }
 
     fn read_ahead(&self) -> RangeInclusive<usize> {

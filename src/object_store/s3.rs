@@ -12,6 +12,7 @@ use object_store::path::Path;
 use object_store::{ClientConfigKey, ObjectMeta, ObjectStoreExt};
 
 use super::bucket::Bucket;
+use super::download::Download;
 use super::failure::{failure, unreadable, unwritable};
 use super::object::Location;
 use super::upload::Upload;
@@ -133,6 +134,14 @@ impl S3 {
     pub fn create(&self, url: &str) -> Result<StoreWriter<Upload>> {
         let (bucket, path) = self.object(url)?;
         bucket.create(&path)
+    }
+
+    /// Reads an object of any size, such as text to index. If it is replaced meanwhile, reads fail.
+    ///
+    /// # Errors
+    /// [`Error::NotFound`] or [`Error::Unreadable`].
+    pub fn download(&self, url: &str) -> Result<Download> {
+        Download::start(self.locate(url)?).map_err(|cause| unreadable(url, cause))
     }
 
     /// Reads a small object that is not a store, such as a list of shards.

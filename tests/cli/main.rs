@@ -7,6 +7,7 @@ mod habits;
 mod index;
 mod limits;
 mod released;
+mod s3;
 mod search;
 #[cfg(feature = "tantivy")]
 mod tantivy_input;

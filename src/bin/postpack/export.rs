@@ -18,9 +18,10 @@ use crate::input::{has_extension, is_standard_stream};
 use crate::output::{self, Guard, OutputFile, with_suffix};
 use crate::strings::Strings;
 use crate::terminal::{self, counted, excerpt};
-use crate::{id_list, provenance, stores};
+use crate::{id_list, provenance, remote, stores};
 
 pub fn run(args: &ExportArgs) -> Result<()> {
+    remote::ensure_local(&args.output)?;
     let (store, out) = (stores::open(&args.store)?, &*args.output);
     if is_standard_stream(out) {
         ensure!(args.format == ExportFormat::Ciff, "this format is many files, so it needs a path");

@@ -14,6 +14,7 @@ mod names;
 mod out_of_memory;
 mod output;
 mod provenance;
+mod remote;
 mod search;
 mod stores;
 mod strings;
@@ -21,7 +22,7 @@ mod terminal;
 mod tsv;
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
@@ -29,6 +30,7 @@ use clap::{CommandFactory, Parser};
 use postpack::Error;
 
 use crate::args::{Cli, Command};
+use crate::stores::Collection;
 
 fn main() -> ExitCode {
     #[cfg(unix)]
@@ -52,7 +54,7 @@ fn run(command: Command) -> Result<()> {
         Command::Index(args) => index::run(&args),
         Command::Search(args) => search::run(&args),
         Command::Inspect(args) => inspect::run(&args),
-        Command::Verify { store } => verify(&store),
+        Command::Verify { store } => verify(store),
         Command::Merge(args) => merge::run(&args),
         Command::Export(args) => export::run(&args),
         Command::Completions { shell } => {
@@ -64,11 +66,14 @@ fn run(command: Command) -> Result<()> {
     }
 }
 
-fn verify(path: &Path) -> Result<()> {
-    let store = stores::open(path)?;
-    store.verify().with_context(|| path.display().to_string())?;
-    let line = format!("{}: ok, {}", path.display(), stores::summary(&store));
-    Ok(writeln!(io::stdout(), "{}", terminal::escape(&line))?)
+fn verify(path: PathBuf) -> Result<()> {
+    let Collection { names, stores } = Collection::open(&[path])?;
+    for (name, store) in names.into_iter().zip(stores) {
+        store.verify().with_context(|| name.clone())?;
+        let line = format!("{name}: ok, {}", stores::summary(&store));
+        writeln!(io::stdout(), "{}", terminal::escape(&line))?;
+    }
+    Ok(())
 }
 
 fn print_usage(error: &clap::Error) -> ExitCode {

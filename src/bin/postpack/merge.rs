@@ -16,7 +16,10 @@ use crate::{provenance, terminal};
 pub fn run(args: &MergeArgs) -> Result<()> {
     let guard = Guard::new(&args.output);
     args.stores.iter().try_for_each(|path| guard.check(path))?;
-    stores::write(&args.output, Merge { inputs: Collection::open(&args.stores)?, args }).map(drop)
+    let inputs = Collection::open(&args.stores)?;
+    // A folder's URL may turn out to stand for the output too.
+    inputs.names.iter().try_for_each(|name| guard.check(name.as_ref()))?;
+    stores::write(&args.output, &args.packing, Merge { inputs, args }).map(drop)
 }
 
 struct Merge<'a> {

@@ -9,6 +9,7 @@ use same_file::Handle;
 use tempfile::NamedTempFile;
 
 use crate::input::{is_standard_stream, name_of};
+use crate::remote;
 
 /// Knows the file that an output would replace, under any of its names.
 pub struct Guard<'a> {
@@ -21,6 +22,9 @@ impl<'a> Guard<'a> {
     }
 
     pub fn is_output(&self, input: &Path) -> bool {
+        if remote::is_url(self.output) {
+            return input == self.output;
+        }
         let handle =
             || if is_standard_stream(input) { Handle::stdin().ok() } else { handle_of(input) };
         // The output is opened anew each time, so that it is never held while it is replaced.

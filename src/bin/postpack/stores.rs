@@ -1,5 +1,6 @@
 //! The one place where stores are opened and written.
 
+use std::env;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -7,15 +8,29 @@ use anyhow::{Context, Result, ensure};
 use postpack::text::Analyzer;
 use postpack::{Error, Store, StoreWriter};
 
+use crate::args::Packing;
 use crate::input::is_standard_stream;
 use crate::output::folder_of;
+use crate::remote;
 use crate::terminal::{self, counted};
 
 pub fn open(path: &Path) -> Result<Store> {
-    Store::open(path).map_err(|error| match error {
-        Error::NotFound { .. } | Error::Unreadable { .. } => error.into(),
-        other => anyhow::Error::new(other).context(path.display().to_string()),
-    })
+    #[cfg(feature = "s3")]
+    if let Some(url) = remote::url_of(path) {
+        return remote::S3.open(url).map_err(|error| name_in(error, url));
+    }
+    remote::ensure_local(path)?;
+    Store::open(path).map_err(|error| name_in(error, &path.display().to_string()))
+}
+
+/// Adds a store's name to an error that lacks it.
+fn name_in(error: Error, name: &str) -> anyhow::Error {
+    match error {
+        Error::NotFound { .. } | Error::Unreadable { .. } | Error::InvalidArgument { .. } => {
+            error.into()
+        }
+        other => anyhow::Error::new(other).context(name.to_owned()),
+    }
 }
 
 /// Whether an argument names a store, even a damaged one, rather than being a word of a query.
@@ -30,9 +45,23 @@ pub struct Collection {
 }
 
 impl Collection {
+    /// Neighbouring URLs are opened together, and that of a folder stands for the stores in it.
     pub fn open(paths: &[PathBuf]) -> Result<Self> {
-        let names = paths.iter().map(|path| path.display().to_string()).collect();
-        Ok(Self { names, stores: paths.iter().map(|path| open(path)).collect::<Result<_>>()? })
+        let mut all = Self { names: Vec::new(), stores: Vec::new() };
+        for run in paths.chunk_by(|a, b| remote::is_url(a) && remote::is_url(b)) {
+            #[cfg(feature = "s3")]
+            if remote::is_url(&run[0]) {
+                let urls = run.iter().filter_map(|path| remote::url_of(path));
+                for (url, store) in remote::S3.open_all(urls) {
+                    all.stores.push(store.map_err(|error| name_in(error, &url))?);
+                    all.names.push(url);
+                }
+                continue;
+            }
+            all.stores.push(open(&run[0])?);
+            all.names.push(run[0].display().to_string());
+        }
+        Ok(all)
     }
 
     /// The rules that made the stores' terms, with a warning if they differ.
@@ -72,18 +101,27 @@ pub trait Contents {
 }
 
 /// Writes a store, says so, and opens it.
-pub fn write(path: &Path, contents: impl Contents) -> Result<Store> {
+pub fn write(path: &Path, packing: &Packing, contents: impl Contents) -> Result<Store> {
     ensure!(!is_standard_stream(path), "a store must be a file, not standard output");
-    contents.write_to(StoreWriter::create(path)?)?;
+    match remote::url_of(path) {
+        #[cfg(feature = "s3")]
+        Some(url) => contents.write_to(remote::S3.create(url)?)?,
+        _ => {
+            remote::ensure_local(path)?;
+            let mut out = StoreWriter::create(path)?;
+            out.set_sparse_index(packing.sparse_index);
+            contents.write_to(out)?;
+        }
+    }
     terminal::end_progress();
-    let store = open(path)?;
+    let store = open(path).context("the store was written, but cannot be opened")?;
     terminal::note(format_args!("wrote {}: {}", path.display(), summary(&store)));
     Ok(store)
 }
 
 /// Where the temporary files go while the store at `path` is written.
 pub fn scratch_folder(path: &Path) -> PathBuf {
-    folder_of(path).into()
+    if remote::is_url(path) { env::temp_dir() } else { folder_of(path).into() }
 }
 
 pub fn summary(store: &Store) -> String {

@@ -15,10 +15,10 @@ use crate::input::{Decoding, parse_encoding};
 
 #[derive(Args)]
 pub struct IndexArgs {
-    /// Files, which may be in gzip or zstd, or folders; - is standard input
+    /// Files or s3:// URLs, which may be in gzip or zstd, or folders; - is standard input
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
-    /// The store to write; an old one is replaced only on success
+    /// The store to write, or its s3:// URL; an old one is replaced only on success
     #[arg(short, long, value_name = "STORE")]
     pub output: PathBuf,
     /// What the inputs are [default: told from each input]

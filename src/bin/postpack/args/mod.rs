@@ -62,6 +62,7 @@ Syntax:
 Examples:
   postpack search notes.postpack '+fox -hound \"red den\"'
   postpack search may.postpack june.postpack red fox --top 3 --json
+  postpack search s3://bucket/shards/ red fox
   postpack search notes.postpack --count < queries.txt
   postpack search corpus.postpack --topics queries.jsonl --k1 0.9 --b 0.4 > run.txt")]
     Search(SearchArgs),
@@ -76,7 +77,7 @@ Examples:
     /// Check every checksum and every list of a store
     #[command(after_help = "Example:\n  postpack verify notes.postpack")]
     Verify {
-        /// The store to check
+        /// The store to check, or the s3:// URL of a store or of a folder of them
         store: PathBuf,
     },
 
@@ -102,7 +103,7 @@ Examples:
 
 #[derive(Args)]
 pub struct SearchArgs {
-    /// The store to search
+    /// The store to search, or the s3:// URL of a store or of a folder of them
     pub store: PathBuf,
     /// More stores, then the query [default: a query a line from standard input]
     #[arg(value_name = "STORE|QUERY")]
@@ -161,6 +162,9 @@ pub struct Packing {
     /// Write only what postpack 0.1 can read
     #[arg(long = "format-1")]
     pub format_1: bool,
+    /// Add the index that makes a first query in object storage cheap; a store at a URL always has it
+    #[arg(long)]
+    pub sparse_index: bool,
 }
 
 impl Packing {
@@ -193,7 +197,7 @@ enum FavorArg {
 
 #[derive(Args)]
 pub struct InspectArgs {
-    /// The store to look inside
+    /// The store to look inside, or its s3:// URL
     pub store: PathBuf,
     /// The term whose blocks to show
     pub term: Option<String>,
@@ -204,10 +208,10 @@ pub struct InspectArgs {
 
 #[derive(Args)]
 pub struct MergeArgs {
-    /// The stores to join, in order
+    /// The stores to join, in order; an s3:// URL may name a folder of them
     #[arg(required = true, value_name = "STORE")]
     pub stores: Vec<PathBuf>,
-    /// The store to write; an old one is replaced only on success
+    /// The store to write, or its s3:// URL; an old one is replaced only on success
     #[arg(short, long, value_name = "STORE")]
     pub output: PathBuf,
     #[command(flatten)]

@@ -40,7 +40,7 @@ pub fn run(args: &IndexArgs) -> Result<()> {
         );
     }
     let format = items[0].format;
-    let store = stores::write(&args.output, Index { items, args, guard })?;
+    let store = stores::write(&args.output, &args.packing, Index { items, args, guard })?;
     if store.is_empty() {
         terminal::warn(format_args!("the store has no terms: {}", why_no_terms(&store, format)));
     }

@@ -12,6 +12,7 @@ use super::gitignore::Ignored;
 use crate::args::{IndexArgs, InputFormat};
 use crate::input::{Source, is_standard_stream, name_of};
 use crate::output::{Guard, with_suffix};
+use crate::remote;
 use crate::terminal::{self, counted};
 
 /// A file to read, or a tantivy index.
@@ -62,6 +63,10 @@ fn file_item(path: &Path, args: &IndexArgs, guard: &Guard) -> Result<Item> {
     let source = Source::open(path)?;
     detect::refuse_archive(&source)?;
     let format = args.format.unwrap_or_else(|| detect::file_format(path, &source, args));
+    if matches!(format, InputFormat::Pisa | InputFormat::Tantivy) {
+        // These are many files, which are looked for on disk.
+        remote::ensure_local(path)?;
+    }
     let metadata = fs::metadata(path).ok().filter(|_| !is_standard_stream(path));
     let size = metadata.filter(fs::Metadata::is_file).map(|metadata| metadata.len());
     let pipe = size.is_none().then_some(source);

@@ -16,7 +16,7 @@ pub use compression::EXTENSIONS as COMPRESSED_EXTENSIONS;
 pub use encoding::{Decoding, parse_encoding};
 pub use lines::{Line, Lines, NotText, too_long};
 
-use crate::terminal;
+use crate::{remote, terminal};
 
 /// How much of an input is looked at to tell what it is.
 const HEAD_LEN: u64 = 8 << 10;
@@ -30,17 +30,11 @@ pub struct Source {
 }
 
 impl Source {
-    /// Opens a file, or standard input for `-`. Reading it moves the progress bar.
+    /// Opens a file, a URL, or standard input for `-`. Reading it moves the progress bar.
     pub fn open(path: &Path) -> Result<Self> {
         let name = name_of(path);
+        let (reader, size) = open_raw(path)?;
         let open = || {
-            let (reader, size): (Box<dyn Read>, _) = if is_standard_stream(path) {
-                (Box::new(io::stdin()), None)
-            } else {
-                let file = File::open(path)?;
-                let metadata = file.metadata()?;
-                (Box::new(file), metadata.is_file().then_some(metadata.len()))
-            };
             let source = Self::new(&name, terminal::progress().wrap_read(reader), size)?;
             match Compression::of(source.head()) {
                 Some(compression) => Self::new(&name, compression.decompress(source), None),
@@ -132,6 +126,23 @@ impl Read for Source {
             len => Ok(len),
         }
     }
+}
+
+/// An input's bytes as they are stored, and their number if it is known.
+fn open_raw(path: &Path) -> Result<(Box<dyn Read>, Option<u64>)> {
+    if is_standard_stream(path) {
+        return Ok((Box::new(io::stdin()), None));
+    }
+    #[cfg(feature = "s3")]
+    if let Some(url) = remote::url_of(path) {
+        let download = remote::S3.download(url)?;
+        let size = download.size_in_bytes();
+        return Ok((Box::new(download), Some(size)));
+    }
+    remote::ensure_local(path)?;
+    let file = File::open(path).with_context(|| name_of(path))?;
+    let metadata = file.metadata().with_context(|| name_of(path))?;
+    Ok((Box::new(file), metadata.is_file().then_some(metadata.len())))
 }
 
 pub fn is_standard_stream(path: &Path) -> bool {

@@ -14,6 +14,7 @@ use serde::Serialize;
 use self::engine::{Engine, LabelledHit};
 use crate::args::SearchArgs;
 use crate::input::{Lines, Source, has_extension};
+use crate::remote::is_url;
 use crate::stores::{self, Collection};
 use crate::terminal::{self, Results, counted, escape, excerpt};
 
@@ -36,8 +37,11 @@ pub fn run(args: &SearchArgs) -> Result<()> {
 fn split_arguments(args: &SearchArgs) -> Result<(Vec<PathBuf>, Option<String>)> {
     let is_store = |(at, argument): &(usize, &PathBuf)| {
         // A mistyped store must not become a word, unless nothing else could be the query.
-        let is_named_so = has_extension(argument, "postpack") && at + 1 < args.rest.len();
-        args.topics.is_some() || is_named_so || stores::exists(argument)
+        let is_last = at + 1 == args.rest.len();
+        let is_named_so = has_extension(argument, "postpack") && !is_last;
+        // A local store may be searched for a URL.
+        let is_remote = is_url(argument) && (!is_last || is_url(&args.store));
+        args.topics.is_some() || is_named_so || is_remote || stores::exists(argument)
     };
     let mut store_count = args.rest.iter().enumerate().take_while(is_store).count();
     // In `search linux linux`, a store and one plain word, the word is the query whatever it names.
