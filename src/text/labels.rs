@@ -60,6 +60,9 @@ impl Labels {
     /// # Errors
     /// Whatever reading the stores gives.
     pub fn of<'a>(stores: impl IntoIterator<Item = &'a Store>) -> Result<Self> {
+        let stores = Vec::from_iter(stores);
+        #[cfg(feature = "object-store")]
+        let _under_way = Vec::from_iter(stores.iter().map(|store| store.prefetch_section(SECTION)));
         let read = |store: &Store| {
             let parsed = store.section(SECTION)?.and_then(|bytes| parse(&bytes, store.doc_count()));
             let (runs, files) = parsed.unwrap_or((OwnedBytes::empty(), Vec::new()));

@@ -115,3 +115,25 @@ fn damaged_lengths_fail_a_search() {
     service.put("a", &bytes);
     assert_fails(cold(&service, 1).top(&Query::term("w70"), 10), "doc length table is damaged");
 }
+
+#[cfg(feature = "text")]
+#[test]
+fn the_line_tables_of_all_stores_come_in_one_round_trip() {
+    use postpack::text::{Label, Labels, LineTable};
+
+    // With a blank line after each, the table is too large to be read on opening.
+    let (mut builder, mut lines) =
+        (postpack::IndexBuilder::new(Record::Docs), LineTable::default());
+    for _ in 0..10_000 {
+        lines.push_line("text", 2 * u64::from(builder.add(["word"]).unwrap()) + 1);
+    }
+    let service = Service::new();
+    let mut out = service.bucket.create(&"a".into()).unwrap();
+    lines.record_in(&mut out).unwrap();
+    builder.write_to(out).unwrap();
+
+    let searcher = cold(&service, 3);
+    let (labels, reads) = service.round_trips_of(|| Labels::of(searcher.segments()).unwrap());
+    assert_eq!((reads.round_trips, reads.requests), (1, 3));
+    assert_eq!(labels.get(2, 50).unwrap(), Label::Line { file: "text", line: 101 });
+}

@@ -29,6 +29,14 @@ impl Store {
         self.remote.as_ref()?.start_terms(prefix)
     }
 
+    /// Asks for what [`section`](Self::section) will read.
+    #[cfg(feature = "text")]
+    pub(crate) fn prefetch_section(&self, name: &str) -> Option<Fetch> {
+        let remote = self.remote.as_ref()?;
+        let range = &self.index.sections.get(&SectionKey::Opaque(name.into()))?.range;
+        remote.opening_section(range).is_none().then(|| remote.fetcher.start(range.clone()))
+    }
+
     /// Asks for what [`kept_doc_lengths`](Self::kept_doc_lengths) will read.
     pub(crate) fn prefetch_doc_lengths(&self) -> Option<Fetch> {
         self.unfetched_lengths().map(|(remote, table)| remote.fetcher.start(table.range.clone()))
