@@ -5,7 +5,7 @@
 use postpack::roaring::{RoaringCursor, extend_writer, to_bitmap, to_list};
 use postpack::{
     BLOCK_LEN, Difference, DocCursor, Error, Intersection, Keep, PostingList, PostingWriter,
-    TERMINATED,
+    TERMINATED, Union,
 };
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
@@ -121,9 +121,13 @@ fn a_bitmap_filters_a_list() {
     for seed in 0..12 {
         let [a, b] = [seed, seed + 100].map(|seed| bitmap_of(&random_ids(seed), true));
         let list = PostingList::open(to_list(&a).unwrap()).unwrap();
-        let both: Vec<Box<dyn DocCursor>> =
-            vec![Box::new(list.cursor()), Box::new(RoaringCursor::new(&b))];
-        assert!(to_bitmap(Intersection::new(both)).iter().eq(&a & &b));
+        let both = || -> Vec<Box<dyn DocCursor>> {
+            vec![Box::new(list.cursor()), Box::new(RoaringCursor::new(&b))]
+        };
+        assert_eq!(u64::from(Intersection::new(both()).count()), a.intersection_len(&b));
+        assert_eq!(u64::from(Union::new(both()).count()), a.union_len(&b));
+        assert!(to_bitmap(Union::new(both())).iter().eq(&a | &b));
+        assert!(to_bitmap(Intersection::new(both())).iter().eq(&a & &b));
         assert!(
             to_bitmap(Difference::new(list.cursor(), RoaringCursor::new(&b))).iter().eq(&a - &b)
         );

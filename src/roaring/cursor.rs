@@ -1,14 +1,14 @@
 //! A cursor over a Roaring bitmap.
 
-use std::fmt;
 use std::ops::Range;
+use std::{fmt, slice};
 
 use roaring::RoaringBitmap;
 use roaring::bitmap::Iter;
 
 use crate::postings::{BLOCK_LEN, DocCursor, DocId, TERMINATED, window_end};
 
-/// A run of this many ids is cheaper to take as words.
+/// A run of this many ids is cheaper to take whole, or as words.
 const LONG_RUN: u32 = 256;
 
 /// A [`DocCursor`] over a borrowed bitmap. `u32::MAX` is no doc id, and is passed over.
@@ -118,6 +118,13 @@ impl DocCursor for RoaringCursor<'_> {
 
     fn dense_until(&self) -> Option<DocId> {
         (self.run.end - self.run.start >= LONG_RUN).then_some(self.run.end)
+    }
+
+    fn runs(&self) -> (&[DocId], &[DocId]) {
+        match self.dense_until() {
+            Some(_) => (slice::from_ref(&self.run.start), slice::from_ref(&self.run.end)),
+            None => (&[], &[]),
+        }
     }
 }
 

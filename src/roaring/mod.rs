@@ -20,3 +20,7 @@ mod cursor;
 
 pub use self::convert::{extend_writer, to_bitmap, to_list};
 pub use self::cursor::RoaringCursor;
+
+#[cfg(all(doctest, feature = "store"))]
+#[doc = include_str!("../../docs/roaring.md")]
+struct RoaringPage;
