@@ -15,13 +15,14 @@ use std::time::{Duration, Instant};
 use object_store::aws::AmazonS3Builder;
 use object_store::path::Path;
 use postpack::object_store::{Bucket, RangeCache, S3};
+use postpack::search::Hit;
 use postpack::{Merger, Query, Searcher, Store};
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use watched::{Reads, Watched};
 
-const QUERIES: usize = 20;
+const QUERIES: usize = 50;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -59,14 +60,19 @@ impl Bench {
         let local = Searcher::new([self.local.clone()])?;
         let top =
             |searcher: &Searcher, query: &Query| -> Result<_> { Ok(searcher.top(query, 10)?) };
-        for query in any.iter().chain(&all) {
-            assert_eq!(top(&self.open(false)?, query)?, top(&local, query)?);
-        }
+        let cold = |(query, expected): &(&Query, Vec<Hit>)| {
+            assert_eq!(top(&self.open(false)?, query)?, *expected);
+            Ok(())
+        };
+        let answer = |query| Ok((query, top(&local, query)?));
+        let [any_hits, all_hits] =
+            [&any, &all].map(|queries| queries.iter().map(answer).collect::<Result<Vec<_>>>());
+        let (any_hits, all_hits) = (any_hits?, all_hits?);
 
         println!("| median (most) | round trips | requests | kB | ms |\n|---|---|---|---|---|");
         self.report("open", &any[..5], |_| self.open(false))?;
-        self.report("cold: open and top 10, OR", &any, |query| top(&self.open(false)?, query))?;
-        self.report("cold: open and top 10, AND", &all, |query| top(&self.open(false)?, query))?;
+        self.report("cold: open and top 10, OR", &any_hits, cold)?;
+        self.report("cold: open and top 10, AND", &all_hits, cold)?;
         self.report("cold: open and count, OR", &any, |query| {
             Ok(self.open(false)?.count(query)?)
         })?;
@@ -74,8 +80,7 @@ impl Bench {
         let warm = self.open(true)?;
         self.report("preloaded: top 10, OR", &any, |query| top(&warm, query))?;
         self.report("the same again, from the cache", &any, |query| top(&warm, query))?;
-        let hits = any.iter().map(|query| top(&local, query)).collect::<Result<Vec<_>>>()?;
-        self.report("the names of 10 hits", &hits, |hits| Ok(warm.doc_names(hits)?))
+        self.report("the names of 10 hits", &any_hits, |(_, hits)| Ok(warm.doc_names(hits)?))
     }
 
     /// With an empty cache, but over connections that may be open already.

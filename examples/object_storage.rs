@@ -15,7 +15,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let [folder, file, words @ ..] = &args[..] else {
         return Err("usage: object_storage s3://BUCKET/FOLDER/ FILE WORD...".into());
     };
-    let s3 = S3::from_env();
+    let (s3, folder) = (S3::from_env(), folder.trim_end_matches('/'));
 
     let text = fs::read_to_string(file)?;
     let lines: Vec<(usize, &str)> = (1..).zip(text.lines()).collect();
@@ -25,7 +25,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             let doc = builder.add(line.split_whitespace())?;
             builder.set_name(doc, format!("{file}:{number}"))?;
         }
-        builder.write_to(s3.create(&format!("{folder}{shard}.postpack"))?)?;
+        builder.write_to(s3.create(&format!("{folder}/{shard}.postpack"))?)?;
     }
 
     let stores = s3.open_all([folder]).into_iter().map(|(_url, store)| store);

@@ -40,6 +40,12 @@ fn long_list() -> Vec<u8> {
 }
 
 #[test]
+fn the_guide_shows_the_example_as_it_is() {
+    let (_, program) = include_str!("../examples/object_storage.rs").split_once("\nuse").unwrap();
+    assert!(include_str!("../docs/object-storage.md").contains(program));
+}
+
+#[test]
 fn bad_urls_and_options_are_refused_with_no_request() {
     let s3 = client("http://127.0.0.1:1", "secret");
     for (url, words) in [

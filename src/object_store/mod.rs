@@ -44,3 +44,7 @@ pub use self::download::Download;
 pub use self::s3::S3;
 pub use self::upload::Upload;
 pub use crate::store::remote::RangeCache;
+
+#[cfg(all(doctest, feature = "s3", feature = "tantivy-common"))]
+#[doc = include_str!("../../docs/object-storage.md")]
+struct ObjectStoragePage;
