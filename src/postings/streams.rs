@@ -157,6 +157,15 @@ static FIRST_LANES: [u32; 2 * MAX_LANES] = {
     lanes
 };
 
+/// A term's first positions in a doc.
+pub(crate) struct FirstPositions<S: Simd> {
+    /// The last is repeated to fill the vector.
+    pub positions: S::Wide,
+    pub count: usize,
+    /// Whether the doc has no more.
+    pub are_all: bool,
+}
+
 /// One frame of position gaps. A block's positions fill frames of their own, 128 to each.
 #[derive(Clone)]
 #[repr(C, align(64))]
@@ -224,8 +233,8 @@ impl Positions {
         });
     }
 
-    /// The positions of doc `index` of the block that `freqs` has summed, with the last repeated to
-    /// fill the vector, and their number. `None` if they are too many, or cross into another frame.
+    /// The first positions of doc `index` of the block that `freqs` has summed: as many as fit a
+    /// vector and lie in one frame. `None` if the stream is damaged.
     #[inline(always)]
     pub(super) fn vector<S: Simd>(
         &mut self,
@@ -233,18 +242,17 @@ impl Positions {
         list: Blocks<'_>,
         freqs: &Freqs,
         index: usize,
-    ) -> Option<(S::Wide, usize)> {
+    ) -> Option<FirstPositions<S>> {
         let from = freqs.total_of(index);
-        let count = freqs.values[index % BLOCK_LEN].wrapping_sub(from) as usize;
+        let freq = freqs.values[index % BLOCK_LEN].wrapping_sub(from) as usize;
         let (frame, offset) = (from as usize / BLOCK_LEN, from as usize % BLOCK_LEN);
-        if count > S::Wide::LANES.min(BLOCK_LEN - offset) {
-            return None;
-        }
+        let count = freq.min(S::Wide::LANES).min(BLOCK_LEN - offset);
         if (self.block, self.next_frame) != (freqs.block, frame + 1) {
             self.load(list, freqs, frame)?;
         }
         let own = S::Wide::load(simd, &FIRST_LANES[MAX_LANES - count..]);
-        Some((S::Wide::load(simd, &self.gaps[offset..]).and(own).prefix_sum(), count))
+        let positions = S::Wide::load(simd, &self.gaps[offset..]).and(own).prefix_sum();
+        Some(FirstPositions { positions, count, are_all: count == freq })
     }
 
     #[inline(never)]

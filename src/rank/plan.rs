@@ -40,7 +40,8 @@ impl<'a, B: AsRef<[u8]> + Clone + Send + 'a> Plan<B> {
         match self {
             Self::Term(list, _) => Box::new(list.clone().into_cursor()),
             Self::Phrase { terms, slop, .. } => {
-                Box::new(query::Phrase::matching(PhraseMatcher::new(terms.clone(), *slop), 0))
+                let matcher = PhraseMatcher::new(terms.clone(), *slop);
+                Box::new(query::Phrase::matching(matcher.map(PhraseMatcher::without_counts), 0))
             }
             Self::Everything(doc_count) => Box::new(Every(0..*doc_count)),
             Self::All(parts) => match Self::cursors(parts) {

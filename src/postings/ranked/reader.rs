@@ -7,7 +7,7 @@ use crate::bit_vector::One;
 use crate::postings::blocks::{Block, Blocks};
 use crate::postings::buffer::DocBuffer;
 use crate::postings::frame::BITMAP;
-use crate::postings::streams::{Freqs, Positions};
+use crate::postings::streams::{FirstPositions, Freqs, Positions};
 use crate::postings::{BLOCK_LEN, DocId, PostingList, TERMINATED};
 use crate::simd::{Simd, dispatch};
 
@@ -217,14 +217,13 @@ impl<B: AsRef<[u8]>> BlockReader<B> {
         self.docs.decoded.len()
     }
 
-    /// The positions of the doc of this rank, with the last repeated to fill the vector, and their
-    /// number. `None` if they do not lie ready in one vector.
+    /// The first positions of the doc of this rank, unless they are damaged.
     #[inline(always)]
-    pub(crate) fn few_positions<S: Simd>(
+    pub(crate) fn first_positions<S: Simd>(
         &mut self,
         simd: S,
         rank: usize,
-    ) -> Option<(S::Wide, usize)> {
+    ) -> Option<FirstPositions<S>> {
         let list = self.list.doc_blocks();
         self.freqs.need_as(list, self.block_index(), true);
         self.positions.vector(simd, list, &self.freqs, rank)

@@ -21,6 +21,8 @@ pub(crate) struct PhraseMatcher<B> {
     /// At least one, the rarest first.
     terms: Vec<Term<B>>,
     slop: u32,
+    /// Whether only matches are wanted, so that any count above 0 will do.
+    one_is_enough: bool,
     /// By word, and then by offset.
     places: Vec<Place>,
     starts: Starts,
@@ -59,7 +61,13 @@ impl<B: AsRef<[u8]>> PhraseMatcher<B> {
         terms.sort_by_key(|term| term.reader.list().len());
         let origin = terms.first()?.distances[0];
         terms.iter_mut().flat_map(|term| &mut term.distances).for_each(|at| *at -= origin);
-        Some(Self { terms, slop, places, starts: Starts::default(), found: Box::new(Found::new()) })
+        let (starts, found) = (Starts::default(), Box::new(Found::new()));
+        Some(Self { terms, slop, one_is_enough: false, places, starts, found })
+    }
+
+    /// Lets it stop at a doc's first occurrence, so that its counts may be too low.
+    pub(crate) fn without_counts(self) -> Self {
+        Self { one_is_enough: true, ..self }
     }
 
     /// The shortest list. The phrase occurs in no doc more often than this term does.
@@ -131,13 +139,14 @@ impl<B: AsRef<[u8]>> PhraseMatcher<B> {
         }
     }
 
-    /// Compares all pairs of positions, with no branch on their values. `None` if a term has too many
-    /// for one vector, or the rarest repeats a position, which would count twice.
+    /// Compares all pairs of the terms' first positions, with no branch on their values. `None` if
+    /// those do not settle it, or the rarest term repeats a position, which would count twice.
     #[inline(always)]
     fn count_in_vectors<S: Simd>(&mut self, simd: S) -> Option<u32> {
         let (rarest, others) = self.terms.split_first_mut()?;
-        let (starts, count) = rarest.reader.few_positions(simd, rarest.rank)?;
-        let mut matches = (1 << count) - 1;
+        let first = rarest.reader.first_positions(simd, rarest.rank)?;
+        let (starts, mut matches, mut saw_all) =
+            (first.positions, (1 << first.count) - 1, first.are_all);
         if starts.equal(starts.shift_in(starts)) & matches & !1 != 0 {
             return None;
         }
@@ -145,10 +154,11 @@ impl<B: AsRef<[u8]>> PhraseMatcher<B> {
             matches &= followed(simd, starts, starts, &rarest.distances[1..]);
         }
         for other in others {
-            let positions = other.reader.few_positions(simd, other.rank)?.0;
-            matches &= followed(simd, starts, positions, &other.distances);
+            let first = other.reader.first_positions(simd, other.rank)?;
+            matches &= followed(simd, starts, first.positions, &other.distances);
+            saw_all &= first.are_all;
         }
-        Some(matches.count_ones())
+        (saw_all || self.one_is_enough && matches != 0).then(|| matches.count_ones())
     }
 
     #[inline(never)]
