@@ -62,7 +62,3 @@ fn in_list_of(term: &[u8], error: Error) -> Error {
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/stores.md")]
 mod manual {}
-
-#[cfg(all(doctest, feature = "tantivy-common", feature = "s3"))]
-#[doc = include_str!("../../docs/object-storage.md")]
-mod object_storage_manual {}
