@@ -3,11 +3,11 @@
 use crate::postings::{DocCursor, DocId};
 use crate::simd::{Lanes, MAX_LANES, Simd, Wide, dispatch};
 
-/// The score of a doc that has matched nothing yet. It adds as zero, and its sign tells it from a
-/// match that scores zero.
+/// The score of a doc that has matched nothing yet. It adds like zero, and its sign distinguishes it
+/// from a match that scores zero.
 pub(super) const NO_MATCH: f32 = -0.0;
 
-/// Whether a doc must match a clause, or only gains by it.
+/// Whether a doc must match a clause, or only scores more if it does.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Presence {
     Required,
@@ -16,8 +16,10 @@ pub(crate) enum Presence {
 
 /// Rising docs, each with a score.
 ///
-/// Scores are kept as their bits, which order as scores that are not negative do. Both vectors have
-/// the same length, which leaves a SIMD vector to spare after `len` unless that is 0.
+/// Scores are stored as `f32` bits, which sort like the floats as long as those are not negative.
+///
+/// Invariant: `docs` and `scores` are equally long, and unless `len` is 0 they have at least
+/// [`MAX_LANES`] spare slots after it, so that SIMD loops need no scalar tail.
 #[derive(Default)]
 pub(crate) struct Batch {
     pub(super) docs: Vec<DocId>,
@@ -94,14 +96,14 @@ impl Batch {
         self.len = kept;
     }
 
-    /// Drops the docs that score below `threshold`. At 0, even those that match nothing yet stay.
+    /// Drops the docs that score below `threshold`. A threshold of 0 keeps all, even [`NO_MATCH`].
     pub(super) fn prune(&mut self, threshold: f32) {
         if threshold > 0.0 {
             self.prune_from(0, threshold);
         }
     }
 
-    /// Keeps only `docs`, all of which it has.
+    /// Keeps only `docs`, which must be a subsequence of its own.
     pub(super) fn keep_only(&mut self, docs: &[DocId]) {
         if docs.len() < self.len {
             let (mut index, mut kept) = (0, 0);
@@ -114,7 +116,7 @@ impl Batch {
         }
     }
 
-    /// Adds the scores of `other` to the docs that both have. If it is required, drops the rest.
+    /// Adds the scores of `other` to the docs that both have. If `other` is required, drops the rest.
     pub(super) fn add(&mut self, other: &Self, presence: Presence) {
         let (mut index, mut kept) = (0, 0);
         for (&doc, &score) in other.docs().iter().zip(&other.scores) {
@@ -130,7 +132,7 @@ impl Batch {
         }
     }
 
-    /// Becomes the docs of either batch. Those of both get the sum of their scores.
+    /// Replaces its contents with the union of two batches. A doc in both gets the sum of its scores.
     pub(super) fn unite(&mut self, left: &Self, right: &Self) {
         self.len = 0;
         let [docs, scores] = self.room(left.len + right.len);
@@ -160,7 +162,7 @@ impl Batch {
     }
 }
 
-/// How many of the rising `docs` are below `doc`, in time that follows the log of the answer.
+/// How many of the rising `docs` are below `doc`, by galloping search.
 #[inline(always)]
 fn count_below(docs: &[DocId], doc: DocId) -> usize {
     const NEAR: usize = 16;
@@ -179,7 +181,7 @@ pub(super) fn add_bits(a: u32, b: u32) -> u32 {
     (f32::from_bits(a) + f32::from_bits(b)).to_bits()
 }
 
-/// Tests a vector of scores for being matches that reach a threshold.
+/// Tests a vector of scores against a threshold, and rejects [`NO_MATCH`], in one unsigned comparison.
 #[derive(Clone, Copy)]
 pub(super) struct Reaches<S: Simd> {
     lowest: S::Wide,
@@ -195,6 +197,7 @@ impl<S: Simd> Reaches<S> {
         Self { lowest: S::Wide::splat(simd, lowest), span }
     }
 
+    /// A bit for each lane that is a match and reaches the threshold.
     #[inline(always)]
     pub(super) fn lanes(self, scores: S::Wide) -> u32 {
         scores.sub(self.lowest).at_least(self.span) ^ ((1 << S::Wide::LANES) - 1)

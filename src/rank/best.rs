@@ -1,10 +1,11 @@
-//! The search for the best docs.
+//! The top-k search loop.
 
 use super::hits::{Hits, Ranked};
 use super::scan::Scan;
 use super::scorers::{Context, Scorer};
 
-/// The `k` best matches of one segment after another, under one threshold.
+/// Collects the `k` best matches of several segments, carrying the threshold from each to the next.
+/// It holds `None` if `k` is 0.
 pub(crate) struct Best(Option<Hits>);
 
 impl Best {
@@ -13,7 +14,7 @@ impl Best {
         Self((k > 0).then(|| Hits::new(k, after)))
     }
 
-    /// Takes in the matches of a segment, whose number is above those before it.
+    /// Searches one segment. Segments must come in rising order.
     pub(crate) fn search(
         &mut self,
         (segment, doc_count): (usize, u32),

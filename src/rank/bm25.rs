@@ -25,7 +25,7 @@ impl Bm25 {
         Self::assemble(doc_count, average_len, 1.2, 0.75)
     }
 
-    /// With another saturation of the frequency, `k1`, and another weight of the length, `b`.
+    /// With other parameters: `k1` sets frequency saturation, and `b` length normalisation.
     ///
     /// # Errors
     /// [`Error::InvalidArgument`] unless `k1` is from 0 to a million and `b` from 0 to 1.
@@ -60,14 +60,15 @@ impl Bm25 {
     #[inline(always)]
     pub fn score(&self, weight: f32, freq: u32, doc_len: u32) -> f32 {
         let (freq, damping) = (freq as f32, self.base + self.per_word * doc_len as f32);
-        // Each argument appears once, so rounding cannot put a doc above a corner that covers it.
+        // Each argument appears once, so the score is monotonic even after rounding. Block maxima
+        // would not bound it otherwise.
         weight * (self.k1 + 1.0) / (1.0 + damping / freq)
     }
 
     /// For each length, a frequency below which docs that long or longer score under `threshold`.
     #[inline(always)]
     pub(super) fn least_freqs(self, weight: f32, threshold: f32) -> impl Fn(u32) -> u32 {
-        // This solves the score for the frequency. The margins are far wider than any rounding.
+        // The formula solved for the frequency. The margins are far wider than any rounding error.
         let target = threshold * 0.9999;
         let per_damping = 0.99 * target / (weight * (self.k1 + 1.0) - target);
         move |doc_len| {

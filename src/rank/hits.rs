@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::batch::Batch;
 use crate::postings::DocId;
 
-/// A key's bits below its score.
+/// The low bits of a key, which break ties between equal scores.
 const PLACE_BITS: u32 = 33;
 /// Set in the keys of earlier segments' hits, which win ties.
 const EARLIER: u64 = 1 << 32;
@@ -17,9 +17,10 @@ pub(crate) type Ranked = (usize, DocId, f32);
 /// the earlier segment wins, and then the lower id.
 pub(crate) struct Hits {
     k: usize,
-    /// In no order. The higher key is the better hit: the score's bits, and then the complement of
-    /// the doc, or [`EARLIER`] and the complement of an index in `earlier`.
+    /// Unsorted; the higher key is the better hit. A key is the score's bits, followed by the
+    /// complement of the doc, or by [`EARLIER`] and the complement of an index into `earlier`.
     keys: Vec<u64>,
+    /// The hits of earlier segments, best first.
     earlier: Vec<Ranked>,
     segment: usize,
     /// No lower key is among the best.
@@ -35,7 +36,7 @@ impl Hits {
         Self { k, keys, earlier: Vec::new(), segment: 0, floor: 0, after }
     }
 
-    /// Goes on to a segment whose number is above those before it.
+    /// Moves on to the next segment. Segments must come in rising order.
     pub(super) fn start_segment(&mut self, segment: usize) {
         self.earlier = self.sorted();
         for (index, (slot, hit)) in self.keys.iter_mut().zip(&self.earlier).enumerate() {
@@ -51,7 +52,7 @@ impl Hits {
         self.k
     }
 
-    /// Whether it has fewer than `k` hits, and would take the very best matches.
+    /// Whether it has fewer than `k` hits, and no `after` that would rule out the best matches.
     pub(super) fn is_open_to_all(&self) -> bool {
         self.after.is_none() && self.keys.len() < self.k
     }
@@ -62,7 +63,7 @@ impl Hits {
         if key(score.to_bits(), doc) >= self.floor { score } else { score.next_up() }
     }
 
-    /// Notes that `k` matches are known to reach this score.
+    /// Raises the floor to a score that `k` matches are known to reach.
     pub(super) fn expect(&mut self, score: f32) {
         self.floor = self.floor.max(key(score.to_bits(), DocId::MAX));
     }
@@ -73,13 +74,13 @@ impl Hits {
             None => self.keys.extend(keys),
             Some(ceiling) => self.keys.extend(keys.filter(|&key| key < ceiling)),
         }
-        // Cutting takes time in proportion to `k`, so it waits for half as many new hits.
+        // Selecting the best takes O(k), so it is put off until there are k / 2 extra keys.
         if self.keys.len() >= self.k.saturating_add(self.k / 2) {
             self.cut();
         }
     }
 
-    /// The lowest key of this segment that does not rank after `self.after`.
+    /// In this segment, exactly the keys below this one rank after `self.after`.
     fn ceiling(&self) -> Option<u64> {
         let (segment, doc, score) = self.after?;
         let score = score.max(0.0).abs().to_bits();

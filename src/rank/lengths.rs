@@ -42,11 +42,12 @@ impl<B: AsRef<[u8]>> DocLengths for FixedVec<u32, B> {
     }
 }
 
-/// Most of these reads miss the cache. The fewer instructions stand between them, the more of them
-/// the CPU overlaps, so the shifts and masks have a vector loop of their own.
+/// Reads the packed length of each doc. Most reads miss the cache, and the CPU overlaps more of them
+/// in a tight loop, so the shifting and masking is left to a second, vectorised one.
 fn gather(lengths: FixedVec<u32, &[u8]>, docs: &[DocId], lens: &mut [u32]) {
     let (bytes, width) = (lengths.as_bytes(), lengths.width());
     let highest = u64::from(docs.iter().fold(0, |highest, &doc| highest.max(doc)));
+    // Below 2²⁹ bytes, `doc * width` cannot overflow.
     let is_one_read_each = width <= MAX_UNPACK_WIDTH
         && highest < lengths.len() as u64
         && highest * u64::from(width) / 8 + 4 <= (bytes.len() as u64).min(1 << 29);
@@ -64,7 +65,7 @@ fn gather(lengths: FixedVec<u32, &[u8]>, docs: &[DocId], lens: &mut [u32]) {
     });
 }
 
-/// Lets lengths that have no size, such as a slice, be a `dyn DocLengths`.
+/// Lets an unsized type, such as a slice, be used as a `dyn DocLengths`.
 pub(super) struct Borrowed<'a, L: ?Sized>(pub &'a L);
 
 impl<L: DocLengths + ?Sized> DocLengths for Borrowed<'_, L> {

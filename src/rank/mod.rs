@@ -3,9 +3,10 @@
 //! Most programs rank through a [`Searcher`](crate::Searcher), and come here only to choose its
 //! [`Similarity`]. [`TopK`] ranks bare cursors.
 
-// The ids are taken a *window* at a time. In each, a tree of scorers bounds its scores by the lists'
-// block maxima, and then passes *batches* of docs and scores from clause to clause, dropping those
-// that cannot reach the *threshold*: the lowest score that would still be a hit.
+// A search goes through the doc ids one *window* at a time. In each, a tree of scorers bounds its
+// scores by the lists' block maxima, and then passes *batches* of docs and scores from clause to
+// clause, dropping the docs that cannot reach the *threshold*: the lowest score that could still be a
+// hit. A *match* is any doc that satisfies a clause; a *hit* is a match among the best `k`.
 //
 // Each file imports only from those above it here.
 

@@ -9,7 +9,7 @@ use crate::query::{
 
 pub(crate) type BoxedCursor<'a> = Box<dyn DocCursor + Send + 'a>;
 
-/// A clause that can match nothing has no plan, so no vector here is empty.
+/// A clause that cannot match in the segment has no plan, so no vector here is empty.
 ///
 /// Scores are added in the order of the parts. For speed, parts with few postings come first.
 #[derive(Clone)]
@@ -25,9 +25,9 @@ pub(crate) enum Plan<B> {
     Everything(u32),
     All(Vec<Self>),
     Any(Vec<Self>),
-    /// The docs of [`Any`](Self::Any) that get this many votes, given each part's votes.
+    /// The docs that get at least this many votes. Each part casts its votes for the docs it matches.
     AtLeast(u32, Vec<(u32, Self)>),
-    /// The matches of the first, which gain the score of the second.
+    /// The matches of the first, with the score of the second added where that matches too.
     Preferring(Box<[Self; 2]>),
     /// The matches of the first that the second lacks.
     Without(Box<[Self; 2]>),

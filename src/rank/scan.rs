@@ -1,4 +1,4 @@
-//! Taking a scorer through its windows.
+//! Running a scorer over one window after another.
 
 use super::batch::Batch;
 use super::scorers::{Context, MAX_WINDOW_LEN, Scorer};
@@ -10,14 +10,14 @@ const MIN_WINDOW_LEN: u32 = 256;
 pub(crate) struct Scan {
     /// The first id that no window has covered.
     next: DocId,
-    /// It doubles from window to window: the threshold changes only between them, and rises fastest
-    /// at the start.
+    /// Starts small and doubles, because the threshold is updated only between windows, and rises
+    /// fastest early in a search.
     window_len: u32,
     max_score: f32,
 }
 
 impl Scan {
-    /// Starts with a window that has about a block of postings, if there are `doc_count` docs.
+    /// `doc_count` only sizes the first window, which is to hold about one block of postings.
     pub(crate) fn new(scorer: &dyn Scorer, doc_count: u32) -> Self {
         let len = BLOCK_LEN as u64 * u64::from(doc_count) / scorer.cost().max(1);
         let window_len = len.clamp(MIN_WINDOW_LEN.into(), MAX_WINDOW_LEN.into()) as u32;
@@ -28,8 +28,8 @@ impl Scan {
         self.next
     }
 
-    /// Replaces the contents of `out` with the next matches that score `threshold` or more, which is
-    /// at least 0. Returns whether there were any.
+    /// Replaces the contents of `out` with the next matches that score `threshold` or more, and returns
+    /// whether there were any. `threshold` must not be negative.
     pub(crate) fn next_batch(
         &mut self,
         scorer: &mut dyn Scorer,

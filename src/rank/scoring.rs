@@ -6,7 +6,7 @@ use super::bm25::Bm25;
 use crate::postings::BlockMax;
 use crate::simd::dispatch;
 
-/// The highest weight or boost. No sum of BM25 scores or of impacts can overflow below it.
+/// The highest weight or boost that a caller may give. It keeps sums of scores finite.
 pub(crate) const MAX_WEIGHT: f32 = 1e12;
 
 /// Scores are computed in groups of this many, so that no loop has a scalar tail.
@@ -28,15 +28,15 @@ pub(crate) enum Formula {
 #[derive(Clone)]
 pub(crate) struct Scoring {
     pub formula: Formula,
-    /// From +0 to [`MAX_WEIGHT`] times an idf.
+    /// The boost, times the idf for BM25. Never negative, nor -0.
     pub weight: f32,
-    /// Which of the search's doc lengths apply. With `None`, every length counts as 0.
+    /// An index into the context's doc lengths. With `None`, every length counts as 0.
     pub field: Option<usize>,
 }
 
 impl Scoring {
     pub(crate) fn bm25(bm25: Bm25, weight: f32, field: Option<usize>) -> Self {
-        // A weight of -0 would give scores that look like no match.
+        // A weight of -0 would give scores of -0, which is `NO_MATCH`.
         Self { formula: Formula::Bm25(bm25), weight: weight.abs(), field }
     }
 
@@ -45,7 +45,7 @@ impl Scoring {
         Self { formula: Formula::Impact, weight: score.abs(), field: None }
     }
 
-    /// Replaces frequencies with the bits of their scores. Both slices hold whole groups.
+    /// Replaces frequencies with the bits of their scores. Both lengths are multiples of [`GROUP_LEN`].
     #[inline(never)]
     pub(super) fn apply(&self, freqs: &mut [u32], lens: &[u32]) {
         let weight = self.weight;
@@ -68,6 +68,7 @@ impl Scoring {
             _ if threshold < 1e-20 => 0,
             Formula::Bm25(bm25) => {
                 let needed = bm25.least_freqs(self.weight, threshold);
+                // A corner that cannot reach the threshold covers no doc that can, so it is ignored.
                 let passing = block().corners().map(|(freq, doc_len)| match needed(doc_len) {
                     least if least <= freq => least,
                     _ => u32::MAX,
@@ -86,8 +87,9 @@ impl Scoring {
         f32::from_bits(scores[0])
     }
 
-    /// The highest score of a doc that `max` covers.
+    /// An upper bound on the scores of the docs that this block max covers.
     pub(super) fn bound(&self, max: &BlockMax) -> f32 {
+        // The spare lanes get the greatest length, so that they cannot raise the bound.
         let (mut scores, mut lens) = ([max.max_freq(); GROUP_LEN], [u32::MAX; GROUP_LEN]);
         for (index, (freq, len)) in max.corners().enumerate() {
             (scores[index], lens[index]) = (freq, if self.field.is_some() { len } else { 0 });
@@ -103,7 +105,7 @@ fn apply_in_groups(freqs: &mut [u32], lens: &[u32], score: impl Fn(u32, u32) -> 
     for (freqs, lens) in freqs.as_chunks_mut::<GROUP_LEN>().0.iter_mut().zip(lens) {
         let mut scores = [0; GROUP_LEN];
         for index in 0..GROUP_LEN {
-            // A damaged frequency may be 0, of which BM25 can make 0 / 0.
+            // A damaged list may have a frequency of 0, for which BM25 could compute 0 / 0.
             scores[index] = score(freqs[index].max(1), lens[index]).to_bits();
         }
         *freqs = scores;

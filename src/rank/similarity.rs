@@ -7,7 +7,7 @@ use super::bm25::Bm25;
 use super::scoring::{CustomFormula, Formula, Scoring};
 use crate::error::Result;
 
-/// The most that a custom formula gives, so that boosts and sums leave it finite.
+/// Custom scores are clamped to this, so that they stay finite when boosted and summed.
 const MAX_CUSTOM_SCORE: f32 = 1e20;
 
 /// How a term or a phrase scores in a doc. A doc's score is the sum over the clauses that it matches.
@@ -18,7 +18,7 @@ pub struct Similarity(Kind);
 
 #[derive(Clone)]
 enum Kind {
-    /// Only its `k1` and `b` count.
+    /// Only `k1` and `b` are used. Each search supplies the collection's statistics.
     Bm25(Bm25),
     Impacts,
     Custom(Arc<dyn Fn(TermStatistics) -> Arc<CustomFormula> + Send + Sync>),
@@ -37,7 +37,7 @@ pub struct TermStatistics {
 }
 
 impl Similarity {
-    /// [`Bm25`] with a saturation of the frequency, `k1`, and a weight of the length, `b`.
+    /// [`Bm25`] with these parameters: `k1` sets frequency saturation, and `b` length normalisation.
     ///
     /// A phrase scores as one term whose idf is the sum of its words'.
     ///
@@ -86,7 +86,7 @@ impl Similarity {
         !matches!(self.0, Kind::Impacts)
     }
 
-    /// How a term scores, or a phrase of terms that have these doc frequencies.
+    /// The scoring of a term or a phrase, given the doc frequency of each of its terms.
     pub(crate) fn scoring(
         &self,
         boost: f32,

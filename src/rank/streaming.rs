@@ -22,12 +22,12 @@ pub(crate) fn score_all(
     context.give_back(batch);
 }
 
-/// Gives `collect` every match that scores above `threshold`, which `collect` returns and raises.
+/// Gives `collect` every match that scores above the threshold. `collect` returns the new threshold.
 ///
-/// Pruning gains most from a high threshold at the start, which takes knowing how many hits are
-/// wanted. So a first pass offers only the matches at or above a floor that `likely_k` of them
-/// reach. If the threshold is then still below the floor, a second pass offers the rest. Equal
-/// scores fall in the same pass, so they always come in order of id.
+/// Pruning gains most from a high initial threshold, but that depends on `k`, which is only a guess
+/// here. So a first pass offers the matches at or above a floor that `likely_k` of them reach. If the
+/// threshold is then still below the floor, a second pass offers the rest. Equal scores fall in the
+/// same pass, so they always come in order of id.
 pub(crate) fn score_above<'a>(
     mut threshold: f32,
     new_scorer: impl Fn() -> BoxedScorer<'a>,
@@ -72,7 +72,7 @@ pub(crate) struct ScoredCursor<'a, L> {
 }
 
 impl<'a, L: DocLengths> ScoredCursor<'a, L> {
-    /// `lengths` are those that the scorer's fields name.
+    /// `lengths` has an entry for each field that the scorer refers to.
     pub(crate) fn new(scorer: BoxedScorer<'a>, lengths: Vec<L>) -> Self {
         let (scratch, batch, index, visited, window_end) = Default::default();
         let window_len = MIN_WINDOW_LEN;

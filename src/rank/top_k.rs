@@ -8,8 +8,8 @@ use super::scoring::{MAX_WEIGHT, Scoring};
 use crate::error::Result;
 use crate::postings::{DocCursor, DocId, PostingList, TermCursor};
 
-/// With fewer postings than this for each term and hit, scoring the hits twice costs more than
-/// searching in a poor order.
+/// Searching a union rarest term first means scoring its hits again, in the caller's order. That pays
+/// only if the mean list has at least this many postings per hit.
 const POSTINGS_PER_RESCORE: usize = 32;
 
 /// A doc and its score.
@@ -54,12 +54,12 @@ impl<'a, L: DocLengths + ?Sized> TopK<'a, L> {
         Self { k, bm25, lengths }
     }
 
-    /// The best docs that hold any of the terms. Each weighs the idf of its list's length.
+    /// The best docs that hold any of the terms. Each is weighted by its idf, from its list's length.
     pub fn union<B: AsRef<[u8]>>(&self, terms: Vec<TermCursor<B>>) -> Vec<Hit> {
         self.search(Operator::Union, &self.with_idf(terms))
     }
 
-    /// The best docs that hold all of the terms. Each weighs the idf of its list's length.
+    /// The best docs that hold all of the terms. Each is weighted by its idf, from its list's length.
     pub fn intersection<B: AsRef<[u8]>>(&self, terms: Vec<TermCursor<B>>) -> Vec<Hit> {
         self.search(Operator::Intersection, &self.with_idf(terms))
     }
@@ -116,6 +116,8 @@ struct WeightedList<'a> {
     from: DocId,
 }
 
+/// Pruning works best with the rarest term first, but scores must be summed in the order given, since
+/// float addition is not associative.
 fn search(
     k: usize,
     operator: Operator,

@@ -1,4 +1,4 @@
-//! A query in normal form: prefixes expanded, groups flattened, repeats folded and terms numbered.
+//! A query in normal form: prefixes expanded, groups flattened, repeats merged and terms numbered.
 
 use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap};
@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::postings::Record;
 use crate::rank::{MAX_WEIGHT, check_range};
 
-/// Calls its second argument with each term that starts with its first.
+/// Given a prefix and a visitor, calls the visitor with each term that has the prefix.
 pub(crate) type Expand<'a> = dyn Fn(&[u8], &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> + 'a;
 
 /// A term, and how much of its list a search reads.
@@ -17,7 +17,7 @@ pub(crate) struct Lookup<'q> {
     pub record: Record,
 }
 
-/// Terms are indices of [`Lookup`]s. Only the leaves have boosts.
+/// A query in normal form. Terms are indices into its [`Lookup`]s, and only the leaves have boosts.
 pub(crate) enum Clause {
     Term {
         term: usize,
@@ -31,13 +31,13 @@ pub(crate) enum Clause {
     Everything,
     All(Vec<Self>),
     Any(Vec<Self>),
-    /// A least number of votes, and each part's votes.
+    /// The minimum number of votes, and each part's votes: how often the query repeats it.
     AtLeast(u32, Vec<(u32, Self)>),
     Preferring(Box<[Self; 2]>),
     Without(Box<[Self; 2]>),
 }
 
-/// Normalises a query. Its terms need `record`, and those of its phrases positions.
+/// Normalises a query. Its terms need `record`, or only doc ids if excluded; phrases need positions.
 pub(crate) fn normalize<'q>(
     query: &'q Query,
     record: Record,
@@ -106,6 +106,7 @@ impl<'q> Normalizer<'q, '_> {
         parts.iter().map(|part| self.clause(part, boost, record)).collect()
     }
 
+    /// The index of a term's lookup, which is added or widened to cover `record`.
     fn number(&mut self, term: Cow<'q, [u8]>, record: Record) -> usize {
         let number = *self.numbers.entry(term.clone()).or_insert(self.lookups.len());
         match self.lookups.get_mut(number) {
@@ -142,11 +143,12 @@ fn any(parts: Vec<Clause>) -> Clause {
     only_or(flat, Clause::Any)
 }
 
+/// The part itself if there is only one, and otherwise their group.
 fn only_or(parts: Vec<Clause>, group: fn(Vec<Clause>) -> Clause) -> Clause {
     <[Clause; 1]>::try_from(parts).map_or_else(group, |[only]| only)
 }
 
-/// Replaces each part for which `inner` gives parts with those, and folds repeats.
+/// Replaces each nested group, as told by `inner`, with its parts, and merges repeats.
 fn flatten(parts: Vec<Clause>, inner: fn(&mut Clause) -> Option<&mut Vec<Clause>>) -> Vec<Clause> {
     let mut flat = Vec::with_capacity(parts.len());
     for mut part in parts {
@@ -158,7 +160,8 @@ fn flatten(parts: Vec<Clause>, inner: fn(&mut Clause) -> Option<&mut Vec<Clause>
     fold(flat).into_iter().map(|(_, part)| part).collect()
 }
 
-/// Keeps the first of each repeated term or phrase, with all their boosts, and counts them.
+/// Merges the repeats of a term or a phrase into the first, adding up their boosts. Returns each part
+/// with the number of times that it occurred.
 fn fold(parts: Vec<Clause>) -> Vec<(u32, Clause)> {
     let mut folded: Vec<(u32, Clause)> = Vec::with_capacity(parts.len());
     let (mut terms, mut phrases) = (HashMap::new(), HashMap::new());
@@ -191,8 +194,8 @@ impl Clause {
         }
     }
 
-    /// Sorts the parts of each group into the order that prunes best, and returns its own postings
-    /// and its boosts.
+    /// Sorts the parts of each group into the order that prunes best. Returns an estimate of this
+    /// clause's postings, and the sum of its boosts.
     ///
     /// That is also the order in which scores are added. It depends only on the whole collection's
     /// doc frequencies, so that a doc's score does not depend on which segment holds it.
@@ -221,7 +224,7 @@ impl Clause {
     }
 }
 
-/// Sorts parts by a `key` of the postings and boosts that `size` gives, and returns those in order.
+/// Sorts parts by a `key` of their postings and boost, which `size` gives. Returns those pairs, sorted.
 fn sort_parts<T>(
     parts: &mut Vec<T>,
     size: impl Fn(&mut T) -> (f64, f64),
@@ -234,6 +237,7 @@ fn sort_parts<T>(
     sizes
 }
 
+/// The order of a disjunction: long lists with low boosts go last, where they can be non-essential.
 fn per_boost(postings: f64, boost: f64) -> f64 {
     postings / boost.max(f64::MIN_POSITIVE)
 }

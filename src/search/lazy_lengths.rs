@@ -1,8 +1,8 @@
 //! Ranks remote stores exactly, while fetching few of their doc lengths.
 //!
-//! A doc whose length is not fetched yet is *unsettled*, and is scored with the least length that
-//! its lists' block maxima allow. No score rises with the length, so that score is at least its
-//! true one. Once the best `k` docs by such scores are all settled, they are the true best `k`.
+//! A doc whose length has not been fetched is scored with the least length that its lists' block
+//! maxima allow. No score rises with the length, so that is an upper bound on its true score. Once the
+//! best `k` docs by such scores all have exact scores, they are the true best `k`.
 
 use futures_util::future::try_join_all;
 
@@ -16,10 +16,10 @@ use crate::store::remote::{LengthPages, block_on};
 const FIRST_PAGES: usize = 48;
 /// The docs that the first ranking lists beyond `k`.
 const FIRST_DEPTH: usize = 256;
-/// Lists with more than a posting for this many docs touch most pages, and are slow to walk.
+/// With more than one posting per this many docs, lists touch most pages and are slow to walk.
 const DOCS_PER_POSTING: usize = 4;
 
-/// The lengths of the docs in some lists of one store: true if settled, and otherwise lower bounds.
+/// The lengths of the docs in some lists of one store: exact if fetched, and otherwise lower bounds.
 pub(super) struct LazyLengths<'a> {
     pages: LengthPages<'a>,
     /// By rising doc.
@@ -41,7 +41,7 @@ impl<'a> LazyLengths<'a> {
         for list in lists.iter().flatten() {
             push_lower_bounds(list, segment.doc_count(), &mut lower_bounds);
         }
-        // Of a doc's bounds, the highest stays.
+        // A doc in several lists keeps its highest bound.
         lower_bounds.sort_by_key(|&(doc, len)| (doc, u32::MAX - len));
         lower_bounds.dedup_by_key(|&mut (doc, _)| doc);
         Some(Self { pages, lower_bounds })
@@ -52,7 +52,7 @@ impl<'a> LazyLengths<'a> {
         Some(self.lower_bounds[place].1)
     }
 
-    /// A doc that is in none of the lists scores the same whatever its length.
+    /// Whether the doc's score is exact. One in none of the lists scores the same at any length.
     fn is_settled(&self, doc: DocId) -> bool {
         self.lower_bound(doc).is_none() || self.pages.get(doc).is_some()
     }
@@ -82,12 +82,12 @@ fn push_lower_bounds<B: AsRef<[u8]>>(
     }
 }
 
-/// Gives the best so many docs. For a segment with no [`LazyLengths`], it uses the segment's own.
+/// Ranks to a given depth. A segment with no [`LazyLengths`] is scored with its own lengths.
 type Rank<'a> = dyn FnMut(usize, &[Option<LazyLengths<'_>>]) -> Result<Vec<Ranked>> + 'a;
 
 /// Lazy lengths for each segment that gains by them. The rest fetch all their lengths, at once.
 ///
-/// With `all`, none is lazy.
+/// With `fetch_all`, none is lazy.
 pub(super) fn prepare<'a, S: Segment, B: AsRef<[u8]>>(
     segments: &'a [S],
     lists: &[Vec<Option<PostingList<B>>>],
@@ -109,8 +109,8 @@ pub(super) fn prepare<'a, S: Segment, B: AsRef<[u8]>>(
 
 /// The true best `k` docs, in at most two round trips.
 ///
-/// The first settles the docs that look best. The second settles every doc that still ranks above
-/// the `k`-th settled one.
+/// The first fetches the lengths of the docs that look best. The second fetches those of every doc that
+/// still ranks above the `k`-th exact score. Fetching only lowers scores, so no third is needed.
 pub(super) fn top(
     k: usize,
     mut lazy: Vec<Option<LazyLengths<'_>>>,

@@ -6,7 +6,7 @@ use crate::postings::PostingList;
 use crate::query::{PhraseTerm, check_positions};
 use crate::rank::{Plan, Scoring};
 
-/// How a term scores, or a phrase, given its boost and its terms.
+/// Gives the scoring of a term or a phrase, from its boost and the indices of its terms.
 pub(crate) type Weigh<'a> = dyn Fn(f32, &mut dyn Iterator<Item = usize>) -> Scoring + 'a;
 
 pub(crate) struct Planner<'b, B> {

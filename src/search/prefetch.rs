@@ -12,14 +12,14 @@ use crate::store::remote::Fetch;
 /// About what it costs a search to fetch only the doc lengths that it needs, in bytes.
 ///
 /// Once the searches so far have cost as much as all the lengths, those are fetched and kept. So a
-/// single search stays cheap, and a long series pays at most twice what it would have at the start.
+/// single search stays cheap, and a long series costs at most twice as much as fetching them up front.
 const LENGTH_BYTES_PER_SEARCH: u64 = 512 << 10;
 
 fn stores<S: Segment>(segments: &[S]) -> impl Iterator<Item = &Store> {
     segments.iter().filter_map(S::as_store)
 }
 
-/// Asks for the terms that the query's prefixes may stand for.
+/// Starts fetching the terms that the query's prefixes may expand to.
 pub(super) fn terms<S: Segment>(segments: &[S], query: &Query, max_clauses: usize) -> Vec<Fetch> {
     let fetches = RefCell::new(Vec::new());
     if stores(segments).any(Store::fetches_terms) {
@@ -33,8 +33,8 @@ pub(super) fn terms<S: Segment>(segments: &[S], query: &Query, max_clauses: usiz
     fetches.into_inner()
 }
 
-/// Asks for the lists. For a search that needs doc lengths, it also fetches those that are worth
-/// having whole, in the same round trip.
+/// Starts fetching the lists. If the search needs doc lengths, it also fetches, in the same round trip,
+/// all the lengths of each store for which that has become worthwhile.
 pub(super) fn lists<S: Segment>(
     segments: &[S],
     lookups: &[Lookup<'_>],
@@ -52,9 +52,9 @@ pub(super) fn lists<S: Segment>(
         }
         fetches.extend(lists);
     }
-    // Ranking asks again for any that fail here, and reports the error.
+    // Waits for the lengths. Errors can be ignored: ranking asks again, and reports them.
     lengths.iter().for_each(|(store, _)| drop(store.kept_doc_lengths()));
-    // A list that starts on the lengths' first page is now served by their fetch.
+    // The caller must hold these fetches too: a list that shares a page with the lengths is read from them.
     fetches.extend(lengths.into_iter().map(|(_, fetch)| fetch));
     fetches
 }

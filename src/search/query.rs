@@ -130,7 +130,8 @@ impl Query {
         self
     }
 
-    /// Dropping or walking a deep tree would overflow the stack, so only its depth is kept.
+    /// A tree deeper than [`MAX_DEPTH`] could overflow the stack when walked or dropped, so it is
+    /// discarded here. Its depth is kept, for `check` to refuse.
     fn new(kind: Kind, clauses: usize, depth: usize) -> Self {
         let kind = if depth > MAX_DEPTH { Kind::All(Vec::new()) } else { kind };
         Self { kind, boost: 1.0, clauses, depth }
@@ -143,7 +144,7 @@ impl Query {
         Self::new(kind(parts), clauses.max(1), depth + 1)
     }
 
-    /// A chain of refinements shares one level.
+    /// Adds a preferred or an excluded clause. A chain of such calls adds only one level of depth.
     fn refine(self, other: Self, side: impl FnOnce(&mut Refined) -> &mut Vec<Self>) -> Self {
         let clauses = self.clauses.saturating_add(other.clauses);
         let (mut refined, depth) = match self.kind {

@@ -68,8 +68,8 @@ pub struct Search<'a, S> {
 }
 
 impl<'a, S: Segment> Search<'a, S> {
-    /// Matches only the docs of a cursor, which `filter` makes for the store of a given index. It may
-    /// be asked for a store more than once, or not at all. A doc must pass every filter.
+    /// Matches only the docs of a cursor. `filter` makes that from a store's index, and may be called
+    /// for a store more than once, or not at all. A doc must pass every filter.
     ///
     /// Filters leave the statistics, and so the scores, as they are.
     pub fn within<C: DocCursor + 'a>(self, filter: impl Fn(usize) -> C + 'a) -> Self {
@@ -112,7 +112,7 @@ impl<'a, S: Segment> Search<'a, S> {
         self.top_found(self.searcher.find(self.query, Record::Freqs, self.statistics)?, k)
     }
 
-    /// Both, from one look-up of the query's lists.
+    /// [`count`](Self::count) and [`top`](Self::top), from one look-up of the query's lists.
     ///
     /// # Errors
     /// Those of [`top`](Self::top).
@@ -143,7 +143,8 @@ impl<'a, S: Segment> Search<'a, S> {
         };
         #[cfg(feature = "object-store")]
         if self.searcher.similarity.needs_lengths() {
-            // Too high a score could put a doc on an earlier page, so a later page needs all lengths.
+            // Lazy lengths overestimate scores, so a doc could seem to rank before `after` and be
+            // dropped. A later page therefore needs all the lengths.
             let lazy = lazy_lengths::prepare(
                 self.searcher.segments(),
                 &found.lists,
@@ -214,10 +215,11 @@ fn borrowed<B: AsRef<[u8]>>(lists: &[Option<PostingList<B>>]) -> Vec<Option<Post
     lists.iter().map(|list| list.as_ref().map(PostingList::borrowed)).collect()
 }
 
-/// Makes a cursor for the store of an index.
+/// Makes a cursor from a store's index.
 type MakeCursor<'a> = Box<dyn Fn(usize) -> Box<dyn DocCursor + 'a> + 'a>;
 
-/// A search's filters. They run its plans, in code that is the same for every type of segment.
+/// A search's filters. Plans are run from here because it is not generic over the segment type, so that
+/// code is compiled once.
 struct Filters<'a>(Vec<(Keep, MakeCursor<'a>)>);
 
 impl Filters<'_> {

@@ -31,7 +31,7 @@ pub struct Searcher<S = DefaultSegment> {
     max_clauses: usize,
 }
 
-/// A query, and what the segments hold for it.
+/// A query in normal form, with its terms' lists in every segment.
 pub(super) struct Found<'q, B> {
     pub clause: Clause,
     pub lookups: Vec<Lookup<'q>>,
@@ -68,18 +68,18 @@ impl<S: Segment> Searcher<S> {
         Self { similarity, ..self }
     }
 
-    /// Sets another limit than [`MAX_CLAUSES`]. A clause takes up to about 4 KiB during a search.
+    /// Replaces the limit of [`MAX_CLAUSES`]. A clause takes up to about 4 KiB during a search.
     #[must_use]
     pub fn with_max_clauses(self, max_clauses: usize) -> Self {
         Self { max_clauses, ..self }
     }
 
-    /// The segments, in the order given. A hit's `store` is an index of them.
+    /// The segments, in the order given. A hit's `store` is an index into them.
     pub fn segments(&self) -> &[S] {
         &self.segments
     }
 
-    /// This searcher's share of what the scores of these queries depend on.
+    /// The statistics of this searcher's segments for these queries, to be added to other shards'.
     ///
     /// # Errors
     /// Those of [`count`](Self::count).
@@ -111,7 +111,7 @@ impl<S: Segment> Searcher<S> {
         Statistics { doc_count, total_doc_len, ..Statistics::default() }
     }
 
-    /// Looks up a query whose terms need `record`.
+    /// Normalises a query and looks up its lists. Its terms need `record`.
     pub(super) fn find<'q>(
         &self,
         query: &'q Query,
@@ -123,7 +123,8 @@ impl<S: Segment> Searcher<S> {
         Ok(Found { lists: self.lists(&lookups, needs_lengths)?, clause, lookups })
     }
 
-    /// A prefix also stands for the terms of other shards, so that all shards add scores in one order.
+    /// With `statistics`, a prefix also expands to the terms that only other shards have, so that every
+    /// shard adds scores in the same order.
     fn normalize<'q>(
         &self,
         query: &'q Query,
@@ -158,7 +159,7 @@ impl<S: Segment> Searcher<S> {
     }
 }
 
-/// For each of so many terms, its docs in all segments.
+/// The doc frequency of each term, summed over the segments. `terms` is the number of terms.
 pub(super) fn doc_freqs<B: AsRef<[u8]>>(
     lists: &[Vec<Option<PostingList<B>>>],
     terms: usize,

@@ -6,7 +6,7 @@ use crate::postings::DocId;
 use crate::rank::batch::{Batch, NO_MATCH, Reaches, add_bits};
 use crate::simd::{Lanes, Simd, Wide, dispatch};
 
-/// The ids that are passed over at once if none of them reaches the threshold.
+/// Scores are tested this many at a time, and skipped together if none reaches the threshold.
 const STRIDE: usize = 32;
 /// An estimate looks at one stride in this many.
 const SAMPLE_STEP: usize = 8;
@@ -22,7 +22,7 @@ pub(super) struct Accumulator {
 }
 
 impl Accumulator {
-    /// Whether a union is using it, so that one nested in that union needs another.
+    /// Whether a disjunction is using it, in which case a nested one needs its own.
     pub(super) fn is_open(&self) -> bool {
         self.len > 0
     }

@@ -7,7 +7,8 @@ use super::{BoxedScorer, Context, Outlook, Scorer, Shortlist};
 use crate::postings::DocId;
 use crate::rank::batch::{Batch, Presence};
 
-/// The docs that every child matches. The first child leads, so it should be the cheapest.
+/// The docs that every child matches. The first child produces the candidates and the others are probed
+/// for them, so the first should be the cheapest.
 pub(in crate::rank) struct All<'a> {
     children: Vec<BoxedScorer<'a>>,
     summands: Vec<Summand>,

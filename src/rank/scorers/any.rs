@@ -18,8 +18,8 @@ const IDS_PER_MERGE_STEP: u64 = 24;
 /// produce the candidates, and the rest are probed for those that can still reach the threshold.
 /// So children that have many postings and low scores should come last.
 ///
-/// Invariant: a child may leave out a match only if that doc cannot reach the threshold. Such a doc
-/// may go on with too low a sum, but that cannot reach the threshold either.
+/// Invariant: a child leaves out a match only if that doc cannot reach the threshold. If another child
+/// produces the doc, its sum is too low, but it is dropped in any case.
 pub(in crate::rank) struct Any<'a> {
     children: Vec<BoxedScorer<'a>>,
     window: Range<DocId>,
@@ -60,13 +60,14 @@ impl<'a> Any<'a> {
     }
 
     /// Fills `out` from at least the first `count` summands, by adding their scores into an array.
-    /// It takes more while that is cheaper than probing them, and returns how many it took.
+    /// It goes on to non-essential ones while that is cheaper than probing, and returns how many it used.
     fn accumulate_leaders(
         &mut self,
         count: usize,
         context: &mut Context<'_>,
         out: &mut Batch,
     ) -> usize {
+        // An enclosing disjunction may be using the accumulator. If so, set that one aside.
         let outer = context.accumulator().is_open().then(|| mem::take(context.accumulator()));
         context.accumulator().open(&self.window);
         let (mut taken, mut bound_so_far, mut threshold) = (0, 0.0, 0.0);
@@ -138,6 +139,7 @@ impl Scorer for Any<'_> {
 
     fn produce(&mut self, threshold: f32, context: &mut Context<'_>, out: &mut Batch) {
         share_out(threshold, &mut self.summands);
+        // The first summand whose partial sum must be above 0: the later ones cannot make a hit alone.
         let last_essential = self.summands.iter().position(|summand| summand.threshold > 0.0);
         let mut taken = last_essential.map_or(self.summands.len(), |last| last + 1);
         if taken == 1 {

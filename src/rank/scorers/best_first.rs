@@ -11,11 +11,11 @@ use crate::rank::hits::Hits;
 use crate::rank::scoring::Scoring;
 use crate::simd::dispatch;
 
-/// The most blocks that are put in order at once, which bounds the memory.
+/// The most blocks in the queue at once, which bounds its memory.
 const ROUND_LEN: usize = 1 << 14;
-/// Only the best unread block of each group this long is in the heap, which is then quick to build.
+/// The heap holds only the best unread block of each group of this many, so that it is quick to build.
 const GROUP_LEN: usize = 32;
-/// In place of the bound of a block that has been read. No score has these bits.
+/// Replaces the bound of a block once it has been read. No score has these bits.
 const READ: u32 = u32::MAX;
 
 /// Offers `hits` every doc from `from` on that could be one of them.
@@ -37,7 +37,7 @@ pub(super) fn best_first<B: AsRef<[u8]>>(
             let block = first + index;
             let Some(start) = dispatch!(|simd| reader.open_block(simd, block)) else { break };
             let threshold = hits.threshold_at(start);
-            // Equal bounds come in order of id, so no later block does better.
+            // Bounds fall, and equal ones come in order of id, so no block left in the queue has a hit.
             if bound < threshold {
                 break;
             }
@@ -54,7 +54,7 @@ pub(super) fn best_first<B: AsRef<[u8]>>(
     context.give_back(batch);
 }
 
-/// Gives out blocks by falling bound, and among equals by rising index.
+/// Yields blocks by falling bound, and among equals by rising index.
 struct Queue {
     /// The bits of each block's bound, in whole groups.
     bounds: Vec<u32>,
@@ -88,7 +88,7 @@ impl Queue {
     }
 }
 
-/// As a signed number, so that it is negative once every block has been read.
+/// The group's highest bound, as a signed number: it is negative once every block has been read.
 #[inline(always)]
 fn highest(group: &[u32; GROUP_LEN]) -> i32 {
     group.iter().fold(i32::MIN, |best, &bits| best.max(bits as i32))

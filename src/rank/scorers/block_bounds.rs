@@ -1,4 +1,4 @@
-//! The score bounds of a run of one list's blocks.
+//! The score bounds of consecutive blocks of one list.
 
 use std::ops::Range;
 
@@ -11,8 +11,8 @@ use crate::simd::dispatch;
 const FEWEST_BLOCKS: usize = 16;
 const MOST_BLOCKS: usize = 64;
 
-/// A block's *corners* are pairs of a frequency and a length. Each of its docs is no more frequent
-/// and no shorter than one of them, and so scores no higher.
+/// A block max is stored as a few *corners*: pairs of a frequency and a doc length. Each doc of the
+/// block is no more frequent and no shorter than one of them, so the best corner's score is a bound.
 #[derive(Default)]
 pub(super) struct BlockBounds {
     /// The first block held.
@@ -30,7 +30,7 @@ impl BlockBounds {
         blocks: Range<usize>,
     ) -> f32 {
         if blocks.start < self.first || blocks.end > self.first + self.bounds.len() {
-            // Corners are read for an even number of blocks, from an even one.
+            // Corners are unpacked eight at a time, which is two blocks' worth.
             let end = blocks.end.max(blocks.start + FEWEST_BLOCKS).min(list.block_count());
             self.first = blocks.start & !1;
             self.bounds.resize(end.next_multiple_of(2) - self.first, 0);
@@ -41,7 +41,7 @@ impl BlockBounds {
         f32::from_bits(highest)
     }
 
-    /// The bound of a block. Only a damaged list leads to one that is not held.
+    /// The bound of a block, or 0 if it is not held, which only happens with a damaged list.
     #[inline(always)]
     pub(super) fn of(&self, block: usize) -> f32 {
         self.bounds.get(block.wrapping_sub(self.first)).map_or(0.0, |&bits| f32::from_bits(bits))

@@ -6,7 +6,7 @@ use crate::rank::batch::Batch;
 use crate::rank::lengths::DocLengths;
 use crate::rank::scoring::{GROUP_LEN, Scoring};
 
-/// The docs that are scored at once: few enough to stay in the first-level cache.
+/// How many docs are scored at once: few enough to stay in the L1 cache.
 pub(super) const STAGE_LEN: usize = 512;
 
 /// Buffers that are reused from window to window, and from segment to segment.
@@ -47,7 +47,7 @@ impl<'a> Context<'a> {
         self.scratch.found.get_or_insert_with(|| Box::new(Found::new()))
     }
 
-    /// From index `from` on, the batch has frequencies where its scores belong. Turns them into scores.
+    /// Turns frequencies into scores, in place: `batch.scores` must hold them from index `from` on.
     pub(super) fn score(&mut self, scoring: &Scoring, batch: &mut Batch, from: usize) {
         for start in (from..batch.len).step_by(STAGE_LEN) {
             let docs = &batch.docs[start..batch.len.min(start + STAGE_LEN)];

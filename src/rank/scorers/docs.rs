@@ -1,4 +1,4 @@
-//! The docs of a cursor, which knows no frequencies.
+//! A clause without frequencies: the docs of a cursor.
 
 use std::ops::Range;
 

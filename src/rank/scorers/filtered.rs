@@ -1,4 +1,4 @@
-//! A clause whose matches a cursor must have, or must lack.
+//! A clause restricted to the docs that a cursor has, or to those that it lacks.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ use super::{Context, Outlook, Scorer};
 use crate::postings::{DocCursor, DocId, Keep};
 use crate::rank::batch::Batch;
 
-/// A filter leads if the clause has this many postings to each of its docs.
+/// The filter supplies the candidates if the clause has more than this many postings per doc of it.
 const POSTINGS_PER_DOC: u64 = 4;
 
 /// The cursor decides matches, and adds nothing to their scores.

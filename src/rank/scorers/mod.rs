@@ -57,10 +57,11 @@ impl Outlook {
 
 /// Finds and scores the matches of one clause, a window of ids at a time.
 ///
-/// Windows rise and do not overlap. Each starts with [`enter`](Self::enter), after which at most one
-/// of the methods that take a threshold is called, and none if the outlook has no postings. Whatever
-/// the threshold, the scores that they give are the same to the bit, since a clause always adds its
-/// parts in one order.
+/// Windows rise and do not overlap. Each starts with [`enter`](Self::enter). If that reports postings,
+/// at most one call to `produce`, `accumulate`, `select` or `probe` follows; otherwise none does.
+///
+/// Invariant: a doc's score is the same to the bit whatever the threshold and the method, because a
+/// clause always adds its parts in the same order.
 pub(crate) trait Scorer {
     /// About how many postings it takes to find every match.
     fn cost(&self) -> u64;
@@ -73,8 +74,8 @@ pub(crate) trait Scorer {
         0.0
     }
 
-    /// In place of all windows, offers its best matches in an order of its own, if it has one that
-    /// is faster. Returns whether it did.
+    /// Offers `hits` its best matches without going through windows, if it has a faster way. Returns
+    /// whether it did, in which case the search of this scorer is over.
     fn offer_best_first(&mut self, _context: &mut Context<'_>, _hits: &mut Hits) -> bool {
         false
     }
@@ -88,7 +89,7 @@ pub(crate) trait Scorer {
     /// Fills the empty `out` with the window's matches that score `threshold` or more.
     fn produce(&mut self, threshold: f32, context: &mut Context<'_>, out: &mut Batch);
 
-    /// [`produce`](Self::produce), with the matches added to the context's accumulator.
+    /// Like [`produce`](Self::produce), but adds the matches to the context's accumulator.
     fn accumulate(&mut self, threshold: f32, context: &mut Context<'_>) {
         let mut matches = context.take_batch();
         self.produce(threshold, context, &mut matches);
@@ -96,12 +97,12 @@ pub(crate) trait Scorer {
         context.give_back(matches);
     }
 
-    /// Of some docs of the window, which have no score yet, keeps the matches that score `threshold`
-    /// or more.
+    /// Scores `batch`, which holds unscored docs of the window, and keeps the matches that score
+    /// `threshold` or more.
     fn select(&mut self, threshold: f32, context: &mut Context<'_>, batch: &mut Batch);
 
-    /// Adds its score to those docs of the window that it matches, and keeps the docs that then reach
-    /// `threshold`.
+    /// Adds its score to the docs of `batch` that it matches, and keeps those whose sum reaches
+    /// `threshold`. If it is required, the docs that it does not match are dropped too.
     fn probe(
         &mut self,
         threshold: f32,

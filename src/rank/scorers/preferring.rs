@@ -56,8 +56,8 @@ impl Scorer for Preferring<'_> {
 
     fn produce(&mut self, threshold: f32, context: &mut Context<'_>, out: &mut Batch) {
         let (required, preferred) = (self.required_outlook, self.preferred_outlook);
-        // Once the required clause cannot reach the threshold alone, a hit matches both, and the
-        // cheaper may lead. A sum of two is the same in either order.
+        // If the required clause cannot reach the threshold alone, every hit matches both, so the
+        // cheaper one can produce the candidates. A sum of two is the same in either order.
         if required.bound < threshold && (1..required.postings).contains(&preferred.postings) {
             self.preferred.produce(threshold_before(threshold, required.bound), context, out);
             if out.len > 0 {

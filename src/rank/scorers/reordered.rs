@@ -6,8 +6,8 @@ use super::{BoxedScorer, Context, Outlook, Scorer};
 use crate::postings::DocId;
 use crate::rank::batch::{Batch, NO_MATCH};
 
-/// Two scorers with the same terms and matches, whose sums differ only by their rounding. One finds
-/// the candidates, with a margin for that, and the other gives them their scores.
+/// Two scorers that add the same terms in different orders, so that their sums differ only by rounding.
+/// `fast` finds the candidates, under a threshold lowered to allow for that, and `exact` rescores them.
 pub(in crate::rank) struct Reordered<'a> {
     fast: BoxedScorer<'a>,
     exact: BoxedScorer<'a>,
@@ -47,7 +47,7 @@ impl Scorer for Reordered<'_> {
         self.exact.max_score()
     }
 
-    /// That of a single term, which no order of adding can lower.
+    /// It needs no margin: it is the score of a single term, which no order of addition can lower.
     fn score_reached_by(&self, k: usize, context: &mut Context<'_>) -> f32 {
         self.fast.score_reached_by(k, context)
     }

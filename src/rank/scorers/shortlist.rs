@@ -6,27 +6,28 @@ use crate::postings::{BLOCK_LEN, DocCursor, DocId, PostingList};
 use crate::query::Intersection;
 use crate::rank::batch::Batch;
 
-/// With a shorter list, a conjunction is over before a second set of cursors has paid for itself.
+/// If any list is shorter, the conjunction ends before a second set of cursors has paid for itself.
 const MIN_LIST_LEN: usize = 256;
-/// Scoring a match of the shortlist costs about as much as scoring this many postings in bulk.
+/// Looking up and scoring one match costs about as much as scoring this many postings in bulk.
 const POSTINGS_PER_MATCH: i64 = 5;
-/// The share of an unlisted window's postings that goes towards trying the shortlist again.
+/// A window that goes without the intersection earns one credit for this many of its postings, so that
+/// the intersection is tried again later.
 const RETRY_SHARE: i64 = 32;
-/// The most credit, so that a long stretch of few matches does not excuse the next, of many.
+/// Caps the credit, so that it runs out soon after matches turn from few to many.
 const MAX_CREDIT: i64 = 1 << 13;
 
 /// Intersecting ids is several times faster than scoring them, so where matches are few it pays to
 /// score only those. Where they are many, scoring the rarest term first prunes more.
 pub(in crate::rank) struct Shortlist<'a> {
     matches: Box<dyn DocCursor + Send + 'a>,
-    /// The matches that were read with those of an earlier window.
+    /// Matches past the last window, which were read in the same block as its own.
     ahead: Vec<DocId>,
-    /// What it has saved of late, in postings. It is used while this is not negative.
+    /// The work that it has recently saved, in postings. It is used while this is not negative.
     credit: i64,
 }
 
 impl<'a> Shortlist<'a> {
-    /// The shortlist of the docs that all these lists have, if they are long enough to gain by one.
+    /// The intersection of these lists, or `None` if one is too short for it to pay.
     pub(in crate::rank) fn of<'l, B: AsRef<[u8]> + Clone + Send + 'a + 'l>(
         lists: impl Iterator<Item = &'l PostingList<B>> + Clone,
     ) -> Option<Self> {

@@ -13,7 +13,8 @@ use crate::rank::hits::Hits;
 use crate::rank::scoring::Scoring;
 use crate::simd::dispatch;
 
-/// With this many candidates to each posting, a probe reads the postings and looks those up instead.
+/// Above this many candidates per posting, a probe scores all the window's postings and merges them
+/// in, which is cheaper than looking up each candidate.
 const CANDIDATES_PER_POSTING: usize = 4;
 
 /// Up to this many hits, reading the best blocks first pays for a list of any length.
@@ -24,10 +25,11 @@ pub(in crate::rank) struct Term<B> {
     scoring: Scoring,
     max_score: f32,
     bounds: BlockBounds,
-    /// The ids of the window that may match. Its start stays valid between windows.
+    /// The ids of the window that may match. No later window has a match below `ids.start` either.
     ids: Range<DocId>,
     /// The blocks of the window that are still to be read.
     blocks: Range<usize>,
+    /// An estimate of the window's postings.
     postings: u32,
 }
 
@@ -43,8 +45,8 @@ impl<B: AsRef<[u8]>> Term<B> {
         &self.scoring
     }
 
-    /// Appends the docs and frequencies of the window's next few blocks, but for those that block
-    /// maxima put below `threshold`.
+    /// Appends the docs and frequencies of the window's next few blocks, skipping the blocks and docs
+    /// that block maxima put below `threshold`.
     fn read_stage(&mut self, threshold: f32, out: &mut Batch) {
         let full = out.len + STAGE_LEN - BLOCK_LEN;
         dispatch!(move |simd| {
@@ -72,8 +74,9 @@ impl<B: AsRef<[u8]>> Term<B> {
         }
     }
 
-    /// Looks up the docs of `batch`, but in no block where none of them could reach `threshold`.
-    /// For each that the list has, appends its index in `batch` and its frequency to `hits`.
+    /// Looks up the docs of `batch`, skipping the blocks in which none of them could reach `threshold`.
+    /// For each that the list has, appends its index in `batch` (in place of a doc) and its frequency
+    /// to `hits`.
     fn look_up(&mut self, threshold: f32, batch: &Batch, found: &mut Found, hits: &mut Batch) {
         let (docs, scores) = (batch.docs(), &batch.scores[..batch.len]);
         let mut next = docs.iter().take_while(|&&doc| doc < self.ids.start).count();

@@ -4,7 +4,7 @@ use super::Outlook;
 
 /// The least score, not below 0, that can reach `threshold` when at most `bound` is added to it.
 ///
-/// It allows for the rounding of that addition and no more, so that ties with the last hit are pruned.
+/// It is exact under `f32` rounding. A safety margin would keep every doc that ties with the worst hit.
 #[inline]
 pub(super) fn threshold_before(threshold: f32, bound: f32) -> f32 {
     if bound >= threshold {
@@ -26,7 +26,7 @@ pub(super) struct Summand {
     pub threshold: f32,
 }
 
-/// Sets the threshold of each part, given that of the whole sum.
+/// Sets each part's threshold to that of the whole sum, less the bounds of the parts after it.
 pub(super) fn share_out(mut threshold: f32, summands: &mut [Summand]) {
     for summand in summands.iter_mut().rev() {
         summand.threshold = threshold;
