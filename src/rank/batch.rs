@@ -83,12 +83,12 @@ impl Batch {
 
     #[inline(always)]
     fn prune_with<S: Simd>(&mut self, simd: S, from: usize, threshold: f32) {
-        let (test, lanes, mut kept) = (Reaches::new(simd, threshold), S::Wide::LANES, from);
+        let (test, lanes, mut kept) = (ThresholdTest::new(simd, threshold), S::Wide::LANES, from);
         let (docs, scores) = (&mut self.docs[..], &mut self.scores[..]);
         scores[self.len..][..lanes].fill(NO_MATCH.to_bits());
         for at in (from..self.len).step_by(lanes) {
             let bits = S::Wide::load(simd, &scores[at..]);
-            let chosen = test.lanes(bits);
+            let chosen = test.passing(bits);
             S::Wide::load(simd, &docs[at..]).compress(chosen).store(&mut docs[kept..]);
             bits.compress(chosen).store(&mut scores[kept..]);
             kept += chosen.count_ones() as usize;
@@ -183,13 +183,13 @@ pub(super) fn add_bits(a: u32, b: u32) -> u32 {
 
 /// Tests a vector of scores against a threshold, and rejects [`NO_MATCH`], in one unsigned comparison.
 #[derive(Clone, Copy)]
-pub(super) struct Reaches<S: Simd> {
+pub(super) struct ThresholdTest<S: Simd> {
     lowest: S::Wide,
     /// The distance from `lowest` to the bits of [`NO_MATCH`].
     span: S::Wide,
 }
 
-impl<S: Simd> Reaches<S> {
+impl<S: Simd> ThresholdTest<S> {
     #[inline(always)]
     pub(super) fn new(simd: S, threshold: f32) -> Self {
         let lowest = threshold.abs().to_bits();
@@ -199,7 +199,7 @@ impl<S: Simd> Reaches<S> {
 
     /// A bit for each lane that is a match and reaches the threshold.
     #[inline(always)]
-    pub(super) fn lanes(self, scores: S::Wide) -> u32 {
+    pub(super) fn passing(self, scores: S::Wide) -> u32 {
         scores.sub(self.lowest).at_least(self.span) ^ ((1 << S::Wide::LANES) - 1)
     }
 }

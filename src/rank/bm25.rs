@@ -36,7 +36,7 @@ impl Bm25 {
     }
 
     /// With the same `k1` and `b`, over another collection.
-    pub(super) fn over(self, doc_count: u64, average_len: f32) -> Self {
+    pub(super) fn with_collection(self, doc_count: u64, average_len: f32) -> Self {
         let other = Self::new(doc_count, average_len);
         Self::assemble(doc_count, other.average_len, self.k1, self.b)
     }

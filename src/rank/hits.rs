@@ -53,7 +53,7 @@ impl Hits {
     }
 
     /// Whether it has fewer than `k` hits, and no `after` that would rule out the best matches.
-    pub(super) fn is_open_to_all(&self) -> bool {
+    pub(super) fn is_filling_first_page(&self) -> bool {
         self.after.is_none() && self.keys.len() < self.k
     }
 
@@ -64,7 +64,7 @@ impl Hits {
     }
 
     /// Raises the floor to a score that `k` matches are known to reach.
-    pub(super) fn expect(&mut self, score: f32) {
+    pub(super) fn raise_floor(&mut self, score: f32) {
         self.floor = self.floor.max(key(score.to_bits(), DocId::MAX));
     }
 
@@ -76,7 +76,7 @@ impl Hits {
         }
         // Selecting the best takes O(k), so it is put off until there are k / 2 extra keys.
         if self.keys.len() >= self.k.saturating_add(self.k / 2) {
-            self.cut();
+            self.keep_best();
         }
     }
 
@@ -92,7 +92,7 @@ impl Hits {
     }
 
     /// Keeps only the best `k`, and if there are that many, raises the floor to the worst.
-    pub(super) fn cut(&mut self) {
+    pub(super) fn keep_best(&mut self) {
         if self.keys.len() >= self.k {
             let worst = *self.keys.select_nth_unstable_by(self.k - 1, |a, b| b.cmp(a)).1;
             self.keys.truncate(self.k);
@@ -102,7 +102,7 @@ impl Hits {
 
     /// The hits, best first.
     pub(super) fn sorted(&mut self) -> Vec<Ranked> {
-        self.cut();
+        self.keep_best();
         self.keys.sort_unstable_by(|a, b| b.cmp(a));
         let hit = |&key: &u64| match key & EARLIER {
             0 => (self.segment, !key as DocId, score_of(key)),

@@ -28,16 +28,16 @@ mod plan;
 
 mod scan;
 
-mod best;
+mod collector;
 
 #[cfg_attr(not(feature = "tantivy"), allow(dead_code))]
 pub(crate) mod streaming;
 
 mod top_k;
 
-pub(crate) use best::Best;
 pub use bm25::Bm25;
 pub(crate) use bm25::check_range;
+pub(crate) use collector::Collector;
 pub(crate) use hits::Ranked;
 pub use lengths::DocLengths;
 pub(crate) use plan::Plan;

@@ -1,6 +1,8 @@
 //! A query over one segment, with its lists found and its weights fixed.
 
-use super::scorers::{All, Any, BoxedScorer, Docs, Filtered, Phrase, Preferring, Shortlist, Term};
+use super::scorers::{
+    All, Any, BoxedScorer, Docs, Filtered, IdIntersection, Phrase, Preferring, Term,
+};
 use super::scoring::Scoring;
 use crate::postings::{Cursor, DocCursor, Keep, PostingList, Record};
 use crate::query::{
@@ -94,8 +96,8 @@ impl<'a, B: AsRef<[u8]> + Clone + Send + 'a> Plan<B> {
                 Box::new(Docs::new(Every(0..*doc_count), Scoring::constant(0.0)))
             }
             Self::All(parts) => {
-                let shortlist = Self::lists(parts).and_then(Shortlist::of);
-                Box::new(All::new(parts.iter().map(Self::scorer).collect(), shortlist))
+                let intersection = Self::lists(parts).and_then(IdIntersection::of);
+                Box::new(All::new(parts.iter().map(Self::scorer).collect(), intersection))
             }
             Self::Any(parts) => Box::new(Any::new(parts.iter().map(Self::scorer).collect())),
             Self::AtLeast(_, parts) => {

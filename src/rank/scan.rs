@@ -45,7 +45,7 @@ impl Scan {
             }
             self.next = start.saturating_add(self.window_len);
             self.window_len = (2 * self.window_len).min(MAX_WINDOW_LEN);
-            if scorer.enter(start..self.next).reaches(threshold) {
+            if scorer.enter(start..self.next).may_reach(threshold) {
                 scorer.produce(threshold, context, out);
             }
         }

@@ -96,7 +96,7 @@ impl Similarity {
     ) -> Scoring {
         let formula = match &self.0 {
             Kind::Bm25(parameters) => {
-                let bm25 = parameters.over(doc_count, average_len);
+                let bm25 = parameters.with_collection(doc_count, average_len);
                 let bm25 = if field.is_some() { bm25 } else { bm25.ignoring_lengths() };
                 let idf: f32 = doc_freqs.map(|doc_freq| bm25.idf(doc_freq)).sum();
                 return Scoring::bm25(bm25, boost * idf, field);

@@ -141,7 +141,7 @@ impl<'a, L: DocLengths> ScoredCursor<'a, L> {
                 return;
             }
             self.window_len = (2 * self.window_len).min(MAX_WINDOW_LEN);
-            if self.scorer.enter(start..self.window_end).reaches(0.0) {
+            if self.scorer.enter(start..self.window_end).may_reach(0.0) {
                 self.scorer.produce(0.0, context, &mut self.batch);
             }
         }

@@ -1,9 +1,9 @@
 //! The best docs by BM25, without scoring them all.
 
-use super::best::Best;
 use super::bm25::{Bm25, check_range};
+use super::collector::Collector;
 use super::lengths::{Borrowed, DocLengths};
-use super::scorers::{All, Any, BoxedScorer, Context, Reordered, Scratch, Shortlist, Term};
+use super::scorers::{All, Any, BoxedScorer, Context, IdIntersection, Reordered, Scratch, Term};
 use super::scoring::{MAX_WEIGHT, Scoring};
 use crate::error::Result;
 use crate::postings::{DocCursor, DocId, PostingList, TermCursor};
@@ -139,9 +139,13 @@ fn search(
         terms.sort_by_key(|term| term.list.len());
         Box::new(Reordered::new(scorer_of(operator, &terms), exact, terms.len()))
     };
-    let (mut best, mut scratch) = (Best::new(k, None), Scratch::default());
-    best.search((0, longest as u32), &mut *scorer, &mut Context::new(&[lengths], &mut scratch));
-    best.finish().into_iter().map(|(_, doc, score)| Hit { doc, score }).collect()
+    let (mut collector, mut scratch) = (Collector::new(k, None), Scratch::default());
+    collector.search(
+        (0, longest as u32),
+        &mut *scorer,
+        &mut Context::new(&[lengths], &mut scratch),
+    );
+    collector.finish().into_iter().map(|(_, doc, score)| Hit { doc, score }).collect()
 }
 
 fn scorer_of<'a>(operator: Operator, terms: &[WeightedList<'a>]) -> BoxedScorer<'a> {
@@ -152,8 +156,8 @@ fn scorer_of<'a>(operator: Operator, terms: &[WeightedList<'a>]) -> BoxedScorer<
         (_, [only]) => scorer(only),
         (Operator::Union, _) => Box::new(Any::new(terms.iter().map(scorer).collect())),
         (Operator::Intersection, _) => {
-            let shortlist = Shortlist::of(terms.iter().map(|term| &term.list));
-            Box::new(All::new(terms.iter().map(scorer).collect(), shortlist))
+            let intersection = IdIntersection::of(terms.iter().map(|term| &term.list));
+            Box::new(All::new(terms.iter().map(scorer).collect(), intersection))
         }
     }
 }

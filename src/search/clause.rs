@@ -85,7 +85,7 @@ impl<'q> Normalizer<'q, '_> {
             Kind::AtLeast(1, parts) => any(self.clauses(parts, boost, record)?),
             Kind::AtLeast(minimum, parts) => {
                 let minimum = u32::try_from(*minimum).unwrap_or(u32::MAX);
-                Clause::AtLeast(minimum, fold(self.clauses(parts, boost, record)?))
+                Clause::AtLeast(minimum, merge_repeats(self.clauses(parts, boost, record)?))
             }
             Kind::Refined(refined) => {
                 let mut clause = self.clause(&refined.required, boost, record)?;
@@ -134,17 +134,17 @@ fn all(parts: Vec<Clause>) -> Clause {
         Clause::All(inner) if !inner.is_empty() => Some(inner),
         _ => None,
     });
-    only_or(flat, Clause::All)
+    group_unless_single(flat, Clause::All)
 }
 
 fn any(parts: Vec<Clause>) -> Clause {
     let flat =
         flatten(parts, |part| if let Clause::Any(inner) = part { Some(inner) } else { None });
-    only_or(flat, Clause::Any)
+    group_unless_single(flat, Clause::Any)
 }
 
 /// The part itself if there is only one, and otherwise their group.
-fn only_or(parts: Vec<Clause>, group: fn(Vec<Clause>) -> Clause) -> Clause {
+fn group_unless_single(parts: Vec<Clause>, group: fn(Vec<Clause>) -> Clause) -> Clause {
     <[Clause; 1]>::try_from(parts).map_or_else(group, |[only]| only)
 }
 
@@ -157,33 +157,33 @@ fn flatten(parts: Vec<Clause>, inner: fn(&mut Clause) -> Option<&mut Vec<Clause>
             None => flat.push(part),
         }
     }
-    fold(flat).into_iter().map(|(_, part)| part).collect()
+    merge_repeats(flat).into_iter().map(|(_, part)| part).collect()
 }
 
 /// Merges the repeats of a term or a phrase into the first, adding up their boosts. Returns each part
 /// with the number of times that it occurred.
-fn fold(parts: Vec<Clause>) -> Vec<(u32, Clause)> {
-    let mut folded: Vec<(u32, Clause)> = Vec::with_capacity(parts.len());
+fn merge_repeats(parts: Vec<Clause>) -> Vec<(u32, Clause)> {
+    let mut merged: Vec<(u32, Clause)> = Vec::with_capacity(parts.len());
     let (mut terms, mut phrases) = (HashMap::new(), HashMap::new());
     for mut part in parts {
         let place = match &part {
-            Clause::Term { term, .. } => *terms.entry(*term).or_insert(folded.len()),
+            Clause::Term { term, .. } => *terms.entry(*term).or_insert(merged.len()),
             Clause::Phrase { terms, slop, .. } => {
-                *phrases.entry((terms.clone(), *slop)).or_insert(folded.len())
+                *phrases.entry((terms.clone(), *slop)).or_insert(merged.len())
             }
-            _ => folded.len(),
+            _ => merged.len(),
         };
-        match folded.get_mut(place) {
+        match merged.get_mut(place) {
             Some((count, first)) => {
                 *count += 1;
                 if let (Some(sum), Some(boost)) = (first.boost_mut(), part.boost_mut()) {
                     *sum += *boost;
                 }
             }
-            None => folded.push((1, part)),
+            None => merged.push((1, part)),
         }
     }
-    folded
+    merged
 }
 
 impl Clause {

@@ -53,7 +53,7 @@ impl<'a> LazyLengths<'a> {
     }
 
     /// Whether the doc's score is exact. One in none of the lists scores the same at any length.
-    fn is_settled(&self, doc: DocId) -> bool {
+    fn is_exact(&self, doc: DocId) -> bool {
         self.lower_bound(doc).is_none() || self.pages.get(doc).is_some()
     }
 }
@@ -91,13 +91,13 @@ type Rank<'a> = dyn FnMut(usize, &[Option<LazyLengths<'_>>]) -> Result<Vec<Ranke
 pub(super) fn prepare<'a, S: Segment, B: AsRef<[u8]>>(
     segments: &'a [S],
     lists: &[Vec<Option<PostingList<B>>>],
-    all: bool,
+    fetch_all: bool,
 ) -> Result<Vec<Option<LazyLengths<'a>>>> {
     let (mut lazy, mut fetches) = (Vec::new(), Vec::new());
     for (segment, lists) in segments.iter().zip(lists) {
         let has_lists = lists.iter().any(Option::is_some);
         let store = segment.as_store().filter(|_| has_lists);
-        let lengths = if has_lists && !all { LazyLengths::new(segment, lists) } else { None };
+        let lengths = if has_lists && !fetch_all { LazyLengths::new(segment, lists) } else { None };
         if lengths.is_none() {
             fetches.extend(store.and_then(|store| Some((segment, store.prefetch_doc_lengths()?))));
         }
@@ -122,11 +122,11 @@ pub(super) fn top(
     let (mut depth, mut is_first) = (k.saturating_add(FIRST_DEPTH), true);
     loop {
         let mut hits = rank(depth, &lazy)?;
-        let is_settled = |&(segment, doc, _): &Ranked| {
-            lazy[segment].as_ref().is_none_or(|lengths| lengths.is_settled(doc))
+        let is_exact = |&(segment, doc, _): &Ranked| {
+            lazy[segment].as_ref().is_none_or(|lengths| lengths.is_exact(doc))
         };
-        let kth_settled = (0..hits.len()).filter(|&place| is_settled(&hits[place])).nth(k - 1);
-        match kth_settled {
+        let kth_exact = (0..hits.len()).filter(|&place| is_exact(&hits[place])).nth(k - 1);
+        match kth_exact {
             Some(place) => hits.truncate(place + 1),
             None if hits.len() == depth && !is_first => {
                 depth = depth.saturating_mul(8);
@@ -134,7 +134,7 @@ pub(super) fn top(
             }
             None => {}
         }
-        if hits.iter().all(is_settled) {
+        if hits.iter().all(is_exact) {
             return Ok(hits);
         }
 
@@ -143,7 +143,7 @@ pub(super) fn top(
             if is_first && place >= k && pages >= FIRST_PAGES {
                 break;
             }
-            if let Some(lengths) = lazy[segment].as_mut().filter(|it| !it.is_settled(doc)) {
+            if let Some(lengths) = lazy[segment].as_mut().filter(|it| !it.is_exact(doc)) {
                 pages += lengths.pages.want(doc);
             }
         }

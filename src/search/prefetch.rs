@@ -54,7 +54,7 @@ pub(super) fn lists<S: Segment>(
     }
     // Waits for the lengths. Errors can be ignored: ranking asks again, and reports them.
     lengths.iter().for_each(|(store, _)| drop(store.kept_doc_lengths()));
-    // The caller must hold these fetches too: a list that shares a page with the lengths is read from them.
+    // Hold these fetches too: a list that starts on the lengths' first page is read from them.
     fetches.extend(lengths.into_iter().map(|(_, fetch)| fetch));
     fetches
 }

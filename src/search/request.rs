@@ -7,13 +7,15 @@ use super::clause::Clause;
 use super::lazy_lengths;
 use super::planner::Planner;
 use super::query::Query;
-use super::searcher::{Found, Searcher, doc_freqs};
+use super::searcher::{Resolved, Searcher, doc_freqs};
 use super::segment::Segment;
 use super::statistics::Statistics;
 use crate::error::{Error, Result, quoted};
 use crate::postings::{DocCursor, DocId, Keep, PostingList, Record};
 use crate::query::{Difference, Intersection};
-use crate::rank::{Best, Context, DocLengths, Filtered, Plan, Ranked, Scorer, Scoring, Scratch};
+use crate::rank::{
+    Collector, Context, DocLengths, Filtered, Plan, Ranked, Scorer, Scoring, Scratch,
+};
 
 /// A doc of one of a [`Searcher`]'s stores, and its score.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -101,7 +103,7 @@ impl<'a, S: Segment> Search<'a, S> {
     /// # Errors
     /// Those of [`Searcher::count`].
     pub fn count(&self) -> Result<u64> {
-        self.count_found(&self.searcher.find(self.query, Record::Docs, None)?)
+        self.count_resolved(&self.searcher.resolve(self.query, Record::Docs, None)?)
     }
 
     /// The `k` best matches, in the order of [`Searcher::top`].
@@ -109,7 +111,7 @@ impl<'a, S: Segment> Search<'a, S> {
     /// # Errors
     /// Those of [`Searcher::count`], and [`Error::InvalidArgument`] if the statistics lack a term.
     pub fn top(&self, k: usize) -> Result<Vec<Hit>> {
-        self.top_found(self.searcher.find(self.query, Record::Freqs, self.statistics)?, k)
+        self.top_resolved(self.searcher.resolve(self.query, Record::Freqs, self.statistics)?, k)
     }
 
     /// [`count`](Self::count) and [`top`](Self::top), from one look-up of the query's lists.
@@ -118,25 +120,25 @@ impl<'a, S: Segment> Search<'a, S> {
     /// Those of [`top`](Self::top).
     pub fn count_and_top(&self, k: usize) -> Result<(u64, Vec<Hit>)> {
         // Counting without scores and ranking with pruning are together faster than scoring it all.
-        let found = self.searcher.find(self.query, Record::Freqs, self.statistics)?;
-        Ok((self.count_found(&found)?, self.top_found(found, k)?))
+        let resolved = self.searcher.resolve(self.query, Record::Freqs, self.statistics)?;
+        Ok((self.count_resolved(&resolved)?, self.top_resolved(resolved, k)?))
     }
 
-    fn count_found(&self, found: &Found<'_, S::Bytes<'_>>) -> Result<u64> {
+    fn count_resolved(&self, resolved: &Resolved<'_, S::Bytes<'_>>) -> Result<u64> {
         let mut count = 0;
         for (store, (segment, lists)) in
-            self.searcher.segments().iter().zip(&found.lists).enumerate()
+            self.searcher.segments().iter().zip(&resolved.lists).enumerate()
         {
             let (lists, doc_count) = (&borrowed(lists), segment.doc_count());
             let planner = Planner { lists, doc_count, weigh: &|_, _| Scoring::constant(0.0) };
-            count += self.filters.count(store, &planner, &found.clause)?;
+            count += self.filters.count(store, &planner, &resolved.clause)?;
         }
         Ok(count)
     }
 
-    fn top_found(&self, mut found: Found<'_, S::Bytes<'_>>, k: usize) -> Result<Vec<Hit>> {
-        let (collection, doc_freqs) = self.statistics_of(&found)?;
-        found.clause.sort(&doc_freqs);
+    fn top_resolved(&self, mut resolved: Resolved<'_, S::Bytes<'_>>, k: usize) -> Result<Vec<Hit>> {
+        let (collection, doc_freqs) = self.statistics_of(&resolved)?;
+        resolved.clause.sort(&doc_freqs);
         let statistics = (collection, &doc_freqs[..]);
         let hits = |ranked: Vec<Ranked>| {
             ranked.into_iter().map(|(store, doc, score)| Hit { store, doc, score }).collect()
@@ -147,33 +149,34 @@ impl<'a, S: Segment> Search<'a, S> {
             // dropped. A later page therefore needs all the lengths.
             let lazy = lazy_lengths::prepare(
                 self.searcher.segments(),
-                &found.lists,
+                &resolved.lists,
                 self.after.is_some(),
             )?;
             let ranked = lazy_lengths::top(k, lazy, &mut |k, lazy| {
-                self.rank(&found, statistics, k, &|store| Some(lazy[store].as_ref()?))
+                self.rank(&resolved, statistics, k, &|store| Some(lazy[store].as_ref()?))
             });
             return ranked.map(hits);
         }
-        self.rank(&found, statistics, k, &|_| None).map(hits)
+        self.rank(&resolved, statistics, k, &|_| None).map(hits)
     }
 
-    /// `stand_in` may give lengths to use in place of a store's own.
+    /// `lengths_override` may give lengths to use in place of a store's own.
     fn rank<'l>(
         &self,
-        found: &Found<'_, S::Bytes<'_>>,
+        resolved: &Resolved<'_, S::Bytes<'_>>,
         (collection, doc_freqs): ((u64, f32), &[u64]),
         k: usize,
-        stand_in: &dyn Fn(usize) -> Option<&'l dyn DocLengths>,
+        lengths_override: &dyn Fn(usize) -> Option<&'l dyn DocLengths>,
     ) -> Result<Vec<Ranked>> {
         let similarity = &self.searcher.similarity;
-        let mut best = Best::new(k, self.after.map(|hit| (hit.store, hit.doc, hit.score)));
+        let mut collector =
+            Collector::new(k, self.after.map(|hit| (hit.store, hit.doc, hit.score)));
         let mut scratch = Scratch::default();
         for (store, (segment, lists)) in
-            self.searcher.segments().iter().zip(&found.lists).enumerate()
+            self.searcher.segments().iter().zip(&resolved.lists).enumerate()
         {
             let needs_lengths = similarity.needs_lengths() && lists.iter().any(Option::is_some);
-            let lengths = match stand_in(store) {
+            let lengths = match lengths_override(store) {
                 None if needs_lengths => segment.doc_lengths()?,
                 lengths => lengths,
             };
@@ -182,26 +185,31 @@ impl<'a, S: Segment> Search<'a, S> {
                 similarity.scoring(boost, doc_freqs, collection, lengths.map(|_| 0))
             };
             let (lists, doc_count) = (&borrowed(lists), segment.doc_count());
-            if let Some(plan) = (Planner { lists, doc_count, weigh: &weigh }).plan(&found.clause)? {
-                self.filters.rank((store, doc_count), &plan, lengths, &mut scratch, &mut best);
+            if let Some(plan) =
+                (Planner { lists, doc_count, weigh: &weigh }).plan(&resolved.clause)?
+            {
+                self.filters.rank((store, doc_count), &plan, lengths, &mut scratch, &mut collector);
             }
         }
-        Ok(best.finish())
+        Ok(collector.finish())
     }
 
     /// The collection's number of docs and their mean length, and each term's doc frequency.
-    fn statistics_of(&self, found: &Found<'_, S::Bytes<'_>>) -> Result<((u64, f32), Vec<u64>)> {
+    fn statistics_of(
+        &self,
+        resolved: &Resolved<'_, S::Bytes<'_>>,
+    ) -> Result<((u64, f32), Vec<u64>)> {
         let collection = |totals: &Statistics| {
             (
                 totals.doc_count,
                 (totals.total_doc_len as f64 / totals.doc_count.max(1) as f64) as f32,
             )
         };
-        let mut doc_freqs = doc_freqs(&found.lists, found.lookups.len());
+        let mut doc_freqs = doc_freqs(&resolved.lists, resolved.lookups.len());
         let Some(given) = self.statistics else {
             return Ok((collection(&self.searcher.totals()), doc_freqs));
         };
-        for (doc_freq, lookup) in doc_freqs.iter_mut().zip(&found.lookups) {
+        for (doc_freq, lookup) in doc_freqs.iter_mut().zip(&resolved.lookups) {
             *doc_freq = *given.doc_freqs.get(&*lookup.term).ok_or_else(|| {
                 let reason = format!("they lack the query's term {}", quoted(&lookup.term));
                 Error::InvalidArgument { what: "statistics", reason }
@@ -244,13 +252,13 @@ impl Filters<'_> {
         plan: &Plan<&[u8]>,
         lengths: Option<&dyn DocLengths>,
         scratch: &mut Scratch,
-        best: &mut Best,
+        collector: &mut Collector,
     ) {
         let mut scorer: Box<dyn Scorer + '_> = plan.scorer();
         for (keep, cursor) in &self.0 {
             scorer = Box::new(Filtered::new(scorer, cursor(store), *keep));
         }
-        best.search(
+        collector.search(
             (store, doc_count),
             &mut *scorer,
             &mut Context::new(lengths.as_slice(), scratch),

@@ -32,7 +32,7 @@ pub struct Searcher<S = DefaultSegment> {
 }
 
 /// A query in normal form, with its terms' lists in every segment.
-pub(super) struct Found<'q, B> {
+pub(super) struct Resolved<'q, B> {
     pub clause: Clause,
     pub lookups: Vec<Lookup<'q>>,
     pub lists: Lists<B>,
@@ -112,15 +112,15 @@ impl<S: Segment> Searcher<S> {
     }
 
     /// Normalises a query and looks up its lists. Its terms need `record`.
-    pub(super) fn find<'q>(
+    pub(super) fn resolve<'q>(
         &self,
         query: &'q Query,
         record: Record,
         statistics: Option<&Statistics>,
-    ) -> Result<Found<'q, S::Bytes<'_>>> {
+    ) -> Result<Resolved<'q, S::Bytes<'_>>> {
         let (clause, lookups) = self.normalize(query, record, statistics)?;
         let needs_lengths = record > Record::Docs && self.similarity.needs_lengths();
-        Ok(Found { lists: self.lists(&lookups, needs_lengths)?, clause, lookups })
+        Ok(Resolved { lists: self.lists(&lookups, needs_lengths)?, clause, lookups })
     }
 
     /// With `statistics`, a prefix also expands to the terms that only other shards have, so that every
@@ -132,7 +132,7 @@ impl<S: Segment> Searcher<S> {
         statistics: Option<&Statistics>,
     ) -> Result<(Clause, Vec<Lookup<'q>>)> {
         #[cfg(feature = "object-store")]
-        let _under_way = prefetch::terms(&self.segments, query, self.max_clauses);
+        let _in_flight = prefetch::terms(&self.segments, query, self.max_clauses);
         normalize(query, record, self.max_clauses, &|prefix, visit| {
             if let Some(Statistics { doc_freqs, .. }) = statistics {
                 let later = doc_freqs.range::<[u8], _>((Bound::Included(prefix), Bound::Unbounded));
@@ -146,7 +146,7 @@ impl<S: Segment> Searcher<S> {
     #[cfg_attr(not(feature = "object-store"), expect(unused_variables))]
     fn lists(&self, lookups: &[Lookup<'_>], needs_lengths: bool) -> Result<Lists<S::Bytes<'_>>> {
         #[cfg(feature = "object-store")]
-        let _under_way = prefetch::lists(&self.segments, lookups, needs_lengths);
+        let _in_flight = prefetch::lists(&self.segments, lookups, needs_lengths);
         let mut lists = Vec::with_capacity(self.segments.len());
         for segment in &self.segments {
             let mut own = Vec::with_capacity(lookups.len());

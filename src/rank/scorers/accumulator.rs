@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::postings::DocId;
-use crate::rank::batch::{Batch, NO_MATCH, Reaches, add_bits};
+use crate::rank::batch::{Batch, NO_MATCH, ThresholdTest, add_bits};
 use crate::simd::{Lanes, Simd, Wide, dispatch};
 
 /// Scores are tested this many at a time, and skipped together if none reaches the threshold.
@@ -47,7 +47,7 @@ impl Accumulator {
     pub(super) fn estimate(&self, threshold: f32) -> u32 {
         let strides = self.scores[..self.len].as_chunks::<STRIDE>().0;
         dispatch!(move |simd| {
-            let (test, mut count) = (Reaches::new(simd, threshold), 0);
+            let (test, mut count) = (ThresholdTest::new(simd, threshold), 0);
             for stride in strides.iter().step_by(SAMPLE_STEP) {
                 count += reaching(simd, test, stride).count_ones();
             }
@@ -62,7 +62,7 @@ impl Accumulator {
 
     #[inline(always)]
     fn drain_with<S: Simd>(&mut self, simd: S, threshold: f32, out: &mut Batch) {
-        let (test, lanes) = (Reaches::new(simd, threshold), S::Wide::LANES);
+        let (test, lanes) = (ThresholdTest::new(simd, threshold), S::Wide::LANES);
         let strides = self.scores[..std::mem::take(&mut self.len)].as_chunks_mut::<STRIDE>().0;
         for (index, stride) in strides.iter_mut().enumerate() {
             let chosen = reaching(simd, test, stride);
@@ -85,10 +85,10 @@ impl Accumulator {
 
 /// A bit for each score that passes.
 #[inline(always)]
-fn reaching<S: Simd>(simd: S, test: Reaches<S>, stride: &[u32; STRIDE]) -> u32 {
+fn reaching<S: Simd>(simd: S, test: ThresholdTest<S>, stride: &[u32; STRIDE]) -> u32 {
     let mut chosen = 0;
     for at in (0..STRIDE).step_by(S::Wide::LANES) {
-        chosen |= test.lanes(S::Wide::load(simd, &stride[at..])) << at;
+        chosen |= test.passing(S::Wide::load(simd, &stride[at..])) << at;
     }
     chosen
 }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::threshold::{Summand, share_out};
-use super::{BoxedScorer, Context, Outlook, Scorer, Shortlist};
+use super::threshold::{Summand, set_thresholds};
+use super::{BoxedScorer, Context, IdIntersection, Scorer, WindowStats};
 use crate::postings::DocId;
 use crate::rank::batch::{Batch, Presence};
 
@@ -12,7 +12,7 @@ use crate::rank::batch::{Batch, Presence};
 pub(in crate::rank) struct All<'a> {
     children: Vec<BoxedScorer<'a>>,
     summands: Vec<Summand>,
-    shortlist: Option<Shortlist<'a>>,
+    intersection: Option<IdIntersection<'a>>,
     window: Range<DocId>,
 }
 
@@ -20,12 +20,12 @@ impl<'a> All<'a> {
     /// There is at least one child.
     pub(in crate::rank) fn new(
         children: Vec<BoxedScorer<'a>>,
-        shortlist: Option<Shortlist<'a>>,
+        intersection: Option<IdIntersection<'a>>,
     ) -> Self {
-        Self { summands: Vec::with_capacity(children.len()), children, shortlist, window: 0..0 }
+        Self { summands: Vec::with_capacity(children.len()), children, intersection, window: 0..0 }
     }
 
-    fn probe_followers(&mut self, context: &mut Context<'_>, batch: &mut Batch) {
+    fn probe_others(&mut self, context: &mut Context<'_>, batch: &mut Batch) {
         for (child, summand) in self.children.iter_mut().zip(&self.summands).skip(1) {
             if batch.len > 0 {
                 child.probe(summand.threshold, Presence::Required, context, batch);
@@ -44,42 +44,42 @@ impl Scorer for All<'_> {
     }
 
     fn next_candidate(&self) -> DocId {
-        let listed = self.shortlist.as_ref().map_or(0, Shortlist::next_candidate);
-        self.children.iter().map(|child| child.next_candidate()).fold(listed, DocId::max)
+        let in_all = self.intersection.as_ref().map_or(0, IdIntersection::next_candidate);
+        self.children.iter().map(|child| child.next_candidate()).fold(in_all, DocId::max)
     }
 
-    fn enter(&mut self, window: Range<DocId>) -> Outlook {
+    fn enter(&mut self, window: Range<DocId>) -> WindowStats {
         self.summands.clear();
         let mut bound = 0.0;
         for (child, scorer) in self.children.iter_mut().enumerate() {
-            let outlook = scorer.enter(window.clone());
-            if outlook.postings == 0 {
-                return Outlook::EMPTY;
+            let stats = scorer.enter(window.clone());
+            if stats.postings == 0 {
+                return WindowStats::EMPTY;
             }
-            bound += outlook.bound;
-            self.summands.push(Summand { child, outlook, threshold: 0.0 });
+            bound += stats.bound;
+            self.summands.push(Summand { child, stats, threshold: 0.0 });
         }
         self.window = window;
-        Outlook { bound, ..self.summands[0].outlook }
+        WindowStats { bound, ..self.summands[0].stats }
     }
 
     fn produce(&mut self, threshold: f32, context: &mut Context<'_>, out: &mut Batch) {
-        if let Some(shortlist) = &mut self.shortlist
-            && shortlist.try_fill(&self.window, self.summands[0].outlook.postings, out)
+        if let Some(intersection) = &mut self.intersection
+            && intersection.try_fill(&self.window, self.summands[0].stats.postings, out)
         {
             if out.len > 0 {
                 self.select(threshold, context, out);
             }
             return;
         }
-        share_out(threshold, &mut self.summands);
+        set_thresholds(threshold, &mut self.summands);
         self.children[0].produce(self.summands[0].threshold, context, out);
-        self.probe_followers(context, out);
+        self.probe_others(context, out);
     }
 
     fn select(&mut self, threshold: f32, context: &mut Context<'_>, batch: &mut Batch) {
-        share_out(threshold, &mut self.summands);
+        set_thresholds(threshold, &mut self.summands);
         self.children[0].select(self.summands[0].threshold, context, batch);
-        self.probe_followers(context, batch);
+        self.probe_others(context, batch);
     }
 }

@@ -3,8 +3,8 @@
 use std::mem;
 use std::ops::Range;
 
-use super::threshold::{Summand, share_out};
-use super::{BoxedScorer, Context, Outlook, Scorer, threshold_before};
+use super::threshold::{Summand, set_thresholds};
+use super::{BoxedScorer, Context, Scorer, WindowStats, threshold_before};
 use crate::postings::{DocId, TERMINATED};
 use crate::rank::batch::{Batch, NO_MATCH, Presence};
 
@@ -36,7 +36,7 @@ impl<'a> Any<'a> {
     fn are_sparse(&self, count: usize) -> bool {
         let (mut merged, mut steps) = (0, 0);
         for (index, summand) in self.summands[..count].iter().enumerate() {
-            merged += u64::from(summand.outlook.postings);
+            merged += u64::from(summand.stats.postings);
             steps += if index > 0 { merged } else { 0 };
         }
         steps * IDS_PER_MERGE_STEP < self.window.len() as u64
@@ -47,7 +47,7 @@ impl<'a> Any<'a> {
         let (mut matches, mut united) = (context.take_batch(), context.take_batch());
         for summand in &self.summands[..count] {
             let own_threshold = threshold_before(summand.threshold, out.highest_score());
-            if summand.outlook.reaches(own_threshold) {
+            if summand.stats.may_reach(own_threshold) {
                 matches.len = 0;
                 self.children[summand.child].produce(own_threshold, context, &mut matches);
                 united.unite(out, &matches);
@@ -60,8 +60,8 @@ impl<'a> Any<'a> {
     }
 
     /// Fills `out` from at least the first `count` summands, by adding their scores into an array.
-    /// It goes on to non-essential ones while that is cheaper than probing, and returns how many it used.
-    fn accumulate_leaders(
+    /// It adds non-essential ones while that is cheaper than probing, and returns how many it used.
+    fn accumulate_essential(
         &mut self,
         count: usize,
         context: &mut Context<'_>,
@@ -73,14 +73,14 @@ impl<'a> Any<'a> {
         let (mut taken, mut bound_so_far, mut threshold) = (0, 0.0, 0.0);
         for summand in &self.summands {
             if taken >= count
-                && context.accumulator().estimate(threshold) < summand.outlook.postings / 2 + 1
+                && context.accumulator().estimate(threshold) < summand.stats.postings / 2 + 1
             {
                 break;
             }
             let own_threshold = threshold_before(summand.threshold, bound_so_far);
             self.children[summand.child].accumulate(own_threshold, context);
             (taken, threshold) = (taken + 1, summand.threshold);
-            bound_so_far += summand.outlook.bound;
+            bound_so_far += summand.stats.bound;
         }
         context.accumulator().drain(threshold, out);
         if let Some(outer) = outer {
@@ -114,31 +114,31 @@ impl Scorer for Any<'_> {
     }
 
     fn score_reached_by(&self, k: usize, context: &mut Context<'_>) -> f32 {
-        let leader = self.children.iter().find(|child| child.cost() >= k as u64);
-        leader.map_or(0.0, |child| child.score_reached_by(k, context))
+        let first_with_k = self.children.iter().find(|child| child.cost() >= k as u64);
+        first_with_k.map_or(0.0, |child| child.score_reached_by(k, context))
     }
 
     fn next_candidate(&self) -> DocId {
         self.children.iter().map(|child| child.next_candidate()).fold(TERMINATED, DocId::min)
     }
 
-    fn enter(&mut self, window: Range<DocId>) -> Outlook {
+    fn enter(&mut self, window: Range<DocId>) -> WindowStats {
         self.summands.clear();
         let (mut bound, mut postings) = (NO_MATCH, 0u32);
         for (child, scorer) in self.children.iter_mut().enumerate() {
-            let outlook = scorer.enter(window.clone());
-            if outlook.postings > 0 {
-                bound += outlook.bound;
-                postings = postings.saturating_add(outlook.postings);
-                self.summands.push(Summand { child, outlook, threshold: 0.0 });
+            let stats = scorer.enter(window.clone());
+            if stats.postings > 0 {
+                bound += stats.bound;
+                postings = postings.saturating_add(stats.postings);
+                self.summands.push(Summand { child, stats, threshold: 0.0 });
             }
         }
         self.window = window;
-        Outlook { bound, postings }
+        WindowStats { bound, postings }
     }
 
     fn produce(&mut self, threshold: f32, context: &mut Context<'_>, out: &mut Batch) {
-        share_out(threshold, &mut self.summands);
+        set_thresholds(threshold, &mut self.summands);
         // The first summand whose partial sum must be above 0: the later ones cannot make a hit alone.
         let last_essential = self.summands.iter().position(|summand| summand.threshold > 0.0);
         let mut taken = last_essential.map_or(self.summands.len(), |last| last + 1);
@@ -148,13 +148,13 @@ impl Scorer for Any<'_> {
         } else if self.are_sparse(taken) {
             self.merge(taken, context, out);
         } else {
-            taken = self.accumulate_leaders(taken, context, out);
+            taken = self.accumulate_essential(taken, context, out);
         }
         self.probe_from(taken, context, out);
     }
 
     fn select(&mut self, threshold: f32, context: &mut Context<'_>, batch: &mut Batch) {
-        let postings = self.summands.iter().map(|summand| u64::from(summand.outlook.postings));
+        let postings = self.summands.iter().map(|summand| u64::from(summand.stats.postings));
         // Probing each of many rare children would cost children times docs.
         if self.summands.len() > 2
             && postings.sum::<u64>() < (batch.len * self.summands.len() / 4) as u64
@@ -164,7 +164,7 @@ impl Scorer for Any<'_> {
             batch.add(&matches, Presence::Required);
             return context.give_back(matches);
         }
-        share_out(threshold, &mut self.summands);
+        set_thresholds(threshold, &mut self.summands);
         self.probe_from(0, context, batch);
         batch.prune_from(0, threshold);
     }

@@ -7,7 +7,7 @@ use crate::rank::lengths::DocLengths;
 use crate::rank::scoring::{GROUP_LEN, Scoring};
 
 /// How many docs are scored at once: few enough to stay in the L1 cache.
-pub(super) const STAGE_LEN: usize = 512;
+pub(super) const CHUNK_LEN: usize = 512;
 
 /// Buffers that are reused from window to window, and from segment to segment.
 #[derive(Default)]
@@ -49,11 +49,11 @@ impl<'a> Context<'a> {
 
     /// Turns frequencies into scores, in place: `batch.scores` must hold them from index `from` on.
     pub(super) fn score(&mut self, scoring: &Scoring, batch: &mut Batch, from: usize) {
-        for start in (from..batch.len).step_by(STAGE_LEN) {
-            let docs = &batch.docs[start..batch.len.min(start + STAGE_LEN)];
+        for start in (from..batch.len).step_by(CHUNK_LEN) {
+            let docs = &batch.docs[start..batch.len.min(start + CHUNK_LEN)];
             let padded_len = docs.len().next_multiple_of(GROUP_LEN);
             if self.scratch.lens.is_empty() {
-                self.scratch.lens = vec![0; STAGE_LEN];
+                self.scratch.lens = vec![0; CHUNK_LEN];
             }
             let lens = &mut self.scratch.lens[..padded_len];
             match scoring.field {

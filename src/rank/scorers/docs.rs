@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Context, Outlook, Scorer};
+use super::{Context, Scorer, WindowStats};
 use crate::postings::{DocCursor, DocId, Keep};
 use crate::rank::batch::Batch;
 use crate::rank::scoring::Scoring;
@@ -40,13 +40,13 @@ impl<C: DocCursor> Scorer for Docs<C> {
         self.cursor.doc()
     }
 
-    fn enter(&mut self, window: Range<DocId>) -> Outlook {
+    fn enter(&mut self, window: Range<DocId>) -> WindowStats {
         self.end = window.end;
         if self.cursor.seek(window.start) >= window.end {
-            return Outlook::EMPTY;
+            return WindowStats::EMPTY;
         }
         let postings = self.cursor.size_hint().clamp(1, window.end - window.start);
-        Outlook { bound: self.max_score, postings }
+        WindowStats { bound: self.max_score, postings }
     }
 
     fn produce(&mut self, threshold: f32, context: &mut Context<'_>, out: &mut Batch) {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Context, Outlook, Scorer};
+use super::{Context, Scorer, WindowStats};
 use crate::postings::{DocCursor, DocId, Keep};
 use crate::rank::batch::Batch;
 
@@ -47,10 +47,10 @@ impl<S: Scorer + ?Sized, C: DocCursor> Scorer for Filtered<S, C> {
         self.scorer.next_candidate().max(allowed)
     }
 
-    fn enter(&mut self, window: Range<DocId>) -> Outlook {
+    fn enter(&mut self, window: Range<DocId>) -> WindowStats {
         self.end = window.end;
         if self.cursor_leads && self.cursor.seek(window.start) >= window.end {
-            return Outlook::EMPTY;
+            return WindowStats::EMPTY;
         }
         self.scorer.enter(window)
     }

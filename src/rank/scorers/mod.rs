@@ -8,10 +8,10 @@ mod block_bounds;
 mod context;
 mod docs;
 mod filtered;
+mod id_intersection;
 mod phrase;
 mod preferring;
 mod reordered;
-mod shortlist;
 mod term;
 mod threshold;
 
@@ -22,10 +22,10 @@ pub(super) use any::Any;
 pub(crate) use context::{Context, Scratch};
 pub(super) use docs::Docs;
 pub(crate) use filtered::Filtered;
+pub(super) use id_intersection::IdIntersection;
 pub(super) use phrase::Phrase;
 pub(super) use preferring::Preferring;
 pub(super) use reordered::Reordered;
-pub(super) use shortlist::Shortlist;
 pub(super) use term::Term;
 use threshold::threshold_before;
 
@@ -40,17 +40,17 @@ pub(crate) type BoxedScorer<'a> = Box<dyn Scorer + Send + 'a>;
 
 /// What a scorer knows of a window before it decodes anything.
 #[derive(Clone, Copy)]
-pub(crate) struct Outlook {
+pub(crate) struct WindowStats {
     /// No match scores higher.
     pub bound: f32,
     /// About how many postings [`Scorer::produce`] would read. 0 only if nothing matches.
     pub postings: u32,
 }
 
-impl Outlook {
+impl WindowStats {
     const EMPTY: Self = Self { bound: NO_MATCH, postings: 0 };
 
-    pub(super) fn reaches(self, threshold: f32) -> bool {
+    pub(super) fn may_reach(self, threshold: f32) -> bool {
         self.postings > 0 && self.bound >= threshold
     }
 }
@@ -84,7 +84,7 @@ pub(crate) trait Scorer {
     fn next_candidate(&self) -> DocId;
 
     /// Starts a window, which is not empty.
-    fn enter(&mut self, window: Range<DocId>) -> Outlook;
+    fn enter(&mut self, window: Range<DocId>) -> WindowStats;
 
     /// Fills the empty `out` with the window's matches that score `threshold` or more.
     fn produce(&mut self, threshold: f32, context: &mut Context<'_>, out: &mut Batch);

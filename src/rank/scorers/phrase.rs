@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Context, Outlook, Scorer, Term};
+use super::{Context, Scorer, Term, WindowStats};
 use crate::postings::DocId;
 use crate::query::PhraseMatcher;
 use crate::rank::batch::Batch;
@@ -40,7 +40,7 @@ impl<B: AsRef<[u8]> + Clone> Scorer for Phrase<B> {
         self.rarest.next_candidate()
     }
 
-    fn enter(&mut self, window: Range<DocId>) -> Outlook {
+    fn enter(&mut self, window: Range<DocId>) -> WindowStats {
         self.rarest.enter(window)
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{BoxedScorer, Context, Outlook, Scorer, threshold_before};
+use super::{BoxedScorer, Context, Scorer, WindowStats, threshold_before};
 use crate::postings::DocId;
 use crate::rank::batch::{Batch, Presence};
 
@@ -10,18 +10,18 @@ use crate::rank::batch::{Batch, Presence};
 pub(in crate::rank) struct Preferring<'a> {
     required: BoxedScorer<'a>,
     preferred: BoxedScorer<'a>,
-    required_outlook: Outlook,
-    preferred_outlook: Outlook,
+    required_stats: WindowStats,
+    preferred_stats: WindowStats,
 }
 
 impl<'a> Preferring<'a> {
     pub(in crate::rank) fn new(required: BoxedScorer<'a>, preferred: BoxedScorer<'a>) -> Self {
-        let (required_outlook, preferred_outlook) = (Outlook::EMPTY, Outlook::EMPTY);
-        Self { required, preferred, required_outlook, preferred_outlook }
+        let (required_stats, preferred_stats) = (WindowStats::EMPTY, WindowStats::EMPTY);
+        Self { required, preferred, required_stats, preferred_stats }
     }
 
     fn add_preferred(&mut self, threshold: f32, context: &mut Context<'_>, batch: &mut Batch) {
-        if self.preferred_outlook.postings > 0 && batch.len > 0 {
+        if self.preferred_stats.postings > 0 && batch.len > 0 {
             self.preferred.probe(threshold, Presence::Optional, context, batch);
         }
     }
@@ -44,18 +44,18 @@ impl Scorer for Preferring<'_> {
         self.required.next_candidate()
     }
 
-    fn enter(&mut self, window: Range<DocId>) -> Outlook {
-        self.required_outlook = self.required.enter(window.clone());
-        if self.required_outlook.postings == 0 {
-            return Outlook::EMPTY;
+    fn enter(&mut self, window: Range<DocId>) -> WindowStats {
+        self.required_stats = self.required.enter(window.clone());
+        if self.required_stats.postings == 0 {
+            return WindowStats::EMPTY;
         }
-        self.preferred_outlook = self.preferred.enter(window);
-        let bound = self.required_outlook.bound + self.preferred_outlook.bound;
-        Outlook { bound, ..self.required_outlook }
+        self.preferred_stats = self.preferred.enter(window);
+        let bound = self.required_stats.bound + self.preferred_stats.bound;
+        WindowStats { bound, ..self.required_stats }
     }
 
     fn produce(&mut self, threshold: f32, context: &mut Context<'_>, out: &mut Batch) {
-        let (required, preferred) = (self.required_outlook, self.preferred_outlook);
+        let (required, preferred) = (self.required_stats, self.preferred_stats);
         // If the required clause cannot reach the threshold alone, every hit matches both, so the
         // cheaper one can produce the candidates. A sum of two is the same in either order.
         if required.bound < threshold && (1..required.postings).contains(&preferred.postings) {
@@ -70,7 +70,7 @@ impl Scorer for Preferring<'_> {
     }
 
     fn select(&mut self, threshold: f32, context: &mut Context<'_>, batch: &mut Batch) {
-        let own_threshold = threshold_before(threshold, self.preferred_outlook.bound);
+        let own_threshold = threshold_before(threshold, self.preferred_stats.bound);
         self.required.select(own_threshold, context, batch);
         self.add_preferred(threshold, context, batch);
     }

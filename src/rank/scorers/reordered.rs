@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{BoxedScorer, Context, Outlook, Scorer};
+use super::{BoxedScorer, Context, Scorer, WindowStats};
 use crate::postings::DocId;
 use crate::rank::batch::{Batch, NO_MATCH};
 
@@ -12,7 +12,7 @@ pub(in crate::rank) struct Reordered<'a> {
     fast: BoxedScorer<'a>,
     exact: BoxedScorer<'a>,
     /// Either sum is at least this fraction of the other.
-    agreement: f32,
+    min_ratio: f32,
 }
 
 impl<'a> Reordered<'a> {
@@ -22,8 +22,8 @@ impl<'a> Reordered<'a> {
         terms: usize,
     ) -> Self {
         // Each addition of each sum errs by at most half an epsilon.
-        let agreement = (1.0 - (terms + 2) as f32 * f32::EPSILON).max(0.0);
-        Self { fast, exact, agreement }
+        let min_ratio = (1.0 - (terms + 2) as f32 * f32::EPSILON).max(0.0);
+        Self { fast, exact, min_ratio }
     }
 
     fn rescore(&mut self, threshold: f32, context: &mut Context<'_>, batch: &mut Batch) {
@@ -31,7 +31,7 @@ impl<'a> Reordered<'a> {
             return;
         };
         batch.scores[..batch.len].fill(NO_MATCH.to_bits());
-        match self.exact.enter(first..last + 1).reaches(threshold) {
+        match self.exact.enter(first..last + 1).may_reach(threshold) {
             true => self.exact.select(threshold, context, batch),
             false => batch.len = 0,
         }
@@ -56,13 +56,13 @@ impl Scorer for Reordered<'_> {
         self.fast.next_candidate()
     }
 
-    fn enter(&mut self, window: Range<DocId>) -> Outlook {
-        let outlook = self.fast.enter(window);
-        Outlook { bound: outlook.bound / self.agreement, ..outlook }
+    fn enter(&mut self, window: Range<DocId>) -> WindowStats {
+        let stats = self.fast.enter(window);
+        WindowStats { bound: stats.bound / self.min_ratio, ..stats }
     }
 
     fn produce(&mut self, threshold: f32, context: &mut Context<'_>, out: &mut Batch) {
-        self.fast.produce(threshold * self.agreement, context, out);
+        self.fast.produce(threshold * self.min_ratio, context, out);
         self.rescore(threshold, context, out);
     }
 

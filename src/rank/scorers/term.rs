@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::best_first::best_first;
 use super::block_bounds::BlockBounds;
-use super::context::STAGE_LEN;
-use super::{Context, Outlook, Scorer, threshold_before};
+use super::context::CHUNK_LEN;
+use super::{Context, Scorer, WindowStats, threshold_before};
 use crate::postings::ranked::{BlockReader, Found};
 use crate::postings::{BLOCK_LEN, DocId, PostingList, TERMINATED};
 use crate::rank::batch::{Batch, Presence, add_bits};
@@ -47,8 +47,8 @@ impl<B: AsRef<[u8]>> Term<B> {
 
     /// Appends the docs and frequencies of the window's next few blocks, skipping the blocks and docs
     /// that block maxima put below `threshold`.
-    fn read_stage(&mut self, threshold: f32, out: &mut Batch) {
-        let full = out.len + STAGE_LEN - BLOCK_LEN;
+    fn read_chunk(&mut self, threshold: f32, out: &mut Batch) {
+        let full = out.len + CHUNK_LEN - BLOCK_LEN;
         dispatch!(move |simd| {
             while out.len <= full
                 && let Some(block) = self.blocks.find(|&block| self.bounds.of(block) >= threshold)
@@ -65,9 +65,9 @@ impl<B: AsRef<[u8]>> Term<B> {
     }
 
     /// Appends the matches of the window's next few blocks.
-    fn produce_stage(&mut self, threshold: f32, context: &mut Context<'_>, out: &mut Batch) {
+    fn produce_chunk(&mut self, threshold: f32, context: &mut Context<'_>, out: &mut Batch) {
         let from = out.len;
-        self.read_stage(threshold, out);
+        self.read_chunk(threshold, out);
         context.score(&self.scoring, out, from);
         if threshold > 0.0 {
             out.prune_from(from, threshold);
@@ -76,8 +76,8 @@ impl<B: AsRef<[u8]>> Term<B> {
 
     /// Looks up the docs of `batch`, skipping the blocks in which none of them could reach `threshold`.
     /// For each that the list has, appends its index in `batch` (in place of a doc) and its frequency
-    /// to `hits`.
-    fn look_up(&mut self, threshold: f32, batch: &Batch, found: &mut Found, hits: &mut Batch) {
+    /// to `located`.
+    fn look_up(&mut self, threshold: f32, batch: &Batch, found: &mut Found, located: &mut Batch) {
         let (docs, scores) = (batch.docs(), &batch.scores[..batch.len]);
         let mut next = docs.iter().take_while(|&&doc| doc < self.ids.start).count();
         dispatch!(|simd| while next < docs.len() && self.reader.reach(docs[next]) {
@@ -88,10 +88,10 @@ impl<B: AsRef<[u8]>> Term<B> {
                     continue;
                 }
                 next = self.reader.find_all(simd, docs, next, found);
-                let [indices, freqs] = hits.room(BLOCK_LEN);
+                let [indices, freqs] = located.room(BLOCK_LEN);
                 self.reader.freqs_of(found, freqs);
                 indices.iter_mut().zip(found.pairs()).for_each(|(index, pair)| *index = pair.0);
-                hits.len += found.pairs().len();
+                located.len += found.pairs().len();
             }
         });
     }
@@ -113,7 +113,7 @@ impl<B: AsRef<[u8]>> Scorer for Term<B> {
         }
         let (mut reader, mut hits) = (BlockReader::new(list), Hits::new(k, None));
         best_first(&mut reader, &self.scoring, self.ids.start, context, &mut hits);
-        hits.cut();
+        hits.keep_best();
         hits.threshold_at(0)
     }
 
@@ -129,15 +129,15 @@ impl<B: AsRef<[u8]>> Scorer for Term<B> {
         self.ids.start
     }
 
-    fn enter(&mut self, window: Range<DocId>) -> Outlook {
+    fn enter(&mut self, window: Range<DocId>) -> WindowStats {
         self.ids = self.ids.start.max(window.start)..window.end;
         (self.blocks, self.postings) = (0..0, 0);
         if self.ids.is_empty() {
-            return Outlook::EMPTY;
+            return WindowStats::EMPTY;
         }
         if !self.reader.reach(self.ids.start) {
             self.ids.start = TERMINATED;
-            return Outlook::EMPTY;
+            return WindowStats::EMPTY;
         }
         let (list, first) = (self.reader.list(), self.reader.block_index());
         let last = match self.reader.last_doc() < window.end - 1 {
@@ -150,12 +150,12 @@ impl<B: AsRef<[u8]>> Scorer for Term<B> {
             more => (more * BLOCK_LEN).min(window.len()),
         } as u32;
         let bound = self.bounds.cover(list, &self.scoring, self.blocks.clone());
-        Outlook { bound: bound.min(self.max_score), postings: self.postings }
+        WindowStats { bound: bound.min(self.max_score), postings: self.postings }
     }
 
     fn produce(&mut self, threshold: f32, context: &mut Context<'_>, out: &mut Batch) {
         while !self.blocks.is_empty() {
-            self.produce_stage(threshold, context, out);
+            self.produce_chunk(threshold, context, out);
         }
     }
 
@@ -163,7 +163,7 @@ impl<B: AsRef<[u8]>> Scorer for Term<B> {
         let mut matches = context.take_batch();
         while !self.blocks.is_empty() {
             matches.len = 0;
-            self.produce_stage(threshold, context, &mut matches);
+            self.produce_chunk(threshold, context, &mut matches);
             context.accumulator().add(&matches);
         }
         context.give_back(matches);
@@ -180,22 +180,24 @@ impl<B: AsRef<[u8]>> Scorer for Term<B> {
         context: &mut Context<'_>,
         batch: &mut Batch,
     ) {
-        let mut hits = context.take_batch();
+        let mut located = context.take_batch();
         if self.postings as usize * CANDIDATES_PER_POSTING < batch.len {
-            self.produce(threshold_before(threshold, batch.highest_score()), context, &mut hits);
-            batch.add(&hits, presence);
+            self.produce(threshold_before(threshold, batch.highest_score()), context, &mut located);
+            batch.add(&located, presence);
         } else {
-            self.look_up(threshold, batch, context.found(), &mut hits);
+            self.look_up(threshold, batch, context.found(), &mut located);
             let mut matches = context.take_batch();
-            let [docs, freqs] = matches.room(hits.len);
-            docs.iter_mut().zip(hits.docs()).for_each(|(doc, &at)| *doc = batch.docs[at as usize]);
-            freqs[..hits.len].copy_from_slice(&hits.scores[..hits.len]);
-            matches.len = hits.len;
+            let [docs, freqs] = matches.room(located.len);
+            docs.iter_mut()
+                .zip(located.docs())
+                .for_each(|(doc, &at)| *doc = batch.docs[at as usize]);
+            freqs[..located.len].copy_from_slice(&located.scores[..located.len]);
+            matches.len = located.len;
             context.score(&self.scoring, &mut matches, 0);
-            add_at(batch, hits.docs(), &matches, presence);
+            add_at(batch, located.docs(), &matches, presence);
             context.give_back(matches);
         }
-        context.give_back(hits);
+        context.give_back(located);
         batch.prune(threshold);
     }
 }

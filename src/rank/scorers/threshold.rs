@@ -1,6 +1,6 @@
 //! Thresholds for the parts of a sum.
 
-use super::Outlook;
+use super::WindowStats;
 
 /// The least score, not below 0, that can reach `threshold` when at most `bound` is added to it.
 ///
@@ -21,16 +21,16 @@ pub(super) fn threshold_before(threshold: f32, bound: f32) -> f32 {
 pub(super) struct Summand {
     /// Which child it is.
     pub child: usize,
-    pub outlook: Outlook,
+    pub stats: WindowStats,
     /// What the sum up to and including this part must reach.
     pub threshold: f32,
 }
 
 /// Sets each part's threshold to that of the whole sum, less the bounds of the parts after it.
-pub(super) fn share_out(mut threshold: f32, summands: &mut [Summand]) {
+pub(super) fn set_thresholds(mut threshold: f32, summands: &mut [Summand]) {
     for summand in summands.iter_mut().rev() {
         summand.threshold = threshold;
-        threshold = threshold_before(threshold, summand.outlook.bound);
+        threshold = threshold_before(threshold, summand.stats.bound);
     }
 }
 

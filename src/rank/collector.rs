@@ -6,9 +6,9 @@ use super::scorers::{Context, Scorer};
 
 /// Collects the `k` best matches of several segments, carrying the threshold from each to the next.
 /// It holds `None` if `k` is 0.
-pub(crate) struct Best(Option<Hits>);
+pub(crate) struct Collector(Option<Hits>);
 
-impl Best {
+impl Collector {
     /// With `after`, only the hits that rank after that one count.
     pub(crate) fn new(k: usize, after: Option<Ranked>) -> Self {
         Self((k > 0).then(|| Hits::new(k, after)))
@@ -26,8 +26,8 @@ impl Best {
         if scorer.offer_best_first(context, hits) {
             return;
         }
-        if hits.is_open_to_all() {
-            hits.expect(scorer.score_reached_by(hits.k(), context));
+        if hits.is_filling_first_page() {
+            hits.raise_floor(scorer.score_reached_by(hits.k(), context));
         }
         let (mut scan, mut batch) = (Scan::new(scorer, doc_count), context.take_batch());
         while scan.next_batch(scorer, hits.threshold_at(scan.next_id()), context, &mut batch) {

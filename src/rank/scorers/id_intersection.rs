@@ -18,7 +18,7 @@ const MAX_CREDIT: i64 = 1 << 13;
 
 /// Intersecting ids is several times faster than scoring them, so where matches are few it pays to
 /// score only those. Where they are many, scoring the rarest term first prunes more.
-pub(in crate::rank) struct Shortlist<'a> {
+pub(in crate::rank) struct IdIntersection<'a> {
     matches: Box<dyn DocCursor + Send + 'a>,
     /// Matches past the last window, which were read in the same block as its own.
     ahead: Vec<DocId>,
@@ -26,7 +26,7 @@ pub(in crate::rank) struct Shortlist<'a> {
     credit: i64,
 }
 
-impl<'a> Shortlist<'a> {
+impl<'a> IdIntersection<'a> {
     /// The intersection of these lists, or `None` if one is too short for it to pay.
     pub(in crate::rank) fn of<'l, B: AsRef<[u8]> + Clone + Send + 'a + 'l>(
         lists: impl Iterator<Item = &'l PostingList<B>> + Clone,
