@@ -8,7 +8,7 @@ use futures_util::future::try_join_all;
 
 use super::segment::Segment;
 use crate::error::Result;
-use crate::postings::{DocCursor, DocId, PostingList};
+use crate::postings::{BlockMax, DocCursor, DocId, PostingList};
 use crate::rank::{DocLengths, Ranked};
 use crate::store::remote::{LengthPages, block_on};
 
@@ -64,7 +64,10 @@ impl DocLengths for LazyLengths<'_> {
     }
 }
 
-/// Adds each doc of a list, with the least length that its block's maxima allow at its frequency.
+/// Adds each doc of a list, with the least length that the maxima allow at its frequency.
+///
+/// Scorers rely on no score passing either its block's maxima or the list's, and each can be the
+/// tighter of the two.
 fn push_lower_bounds<B: AsRef<[u8]>>(
     list: &PostingList<B>,
     doc_count: u32,
@@ -73,10 +76,13 @@ fn push_lower_bounds<B: AsRef<[u8]>>(
     let Ok(mut cursor) = list.term_cursor() else {
         return bounds.extend(list.iter().take_while(|&doc| doc < doc_count).map(|doc| (doc, 0)));
     };
+    let list_max = list.list_max();
     while cursor.doc() < doc_count {
         let (doc, freq) = (cursor.doc(), cursor.freq());
-        let corners = list.block_max(doc).into_iter().flat_map(|max| max.corners());
-        let least = corners.filter(|&(most, _)| most >= freq).map(|(_, len)| len).min();
+        let least_len = |max: BlockMax| {
+            max.corners().filter(|&(most, _)| most >= freq).map(|(_, len)| len).min()
+        };
+        let least = least_len(list_max).max(list.block_max(doc).and_then(least_len));
         bounds.push((doc, least.unwrap_or(0)));
         cursor.advance();
     }
@@ -149,5 +155,36 @@ pub(super) fn top(
         }
         block_on(try_join_all(lazy.iter_mut().flatten().map(|lengths| lengths.pages.fetch())))?;
         is_first = false;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::StdRng;
+    use rand::{RngExt, SeedableRng};
+
+    use super::push_lower_bounds;
+    use crate::postings::{PostingList, PostingWriter, Record};
+
+    #[test]
+    fn a_lower_bound_lies_between_the_lists_maxima_and_the_true_length() {
+        let rng = &mut StdRng::seed_from_u64(1);
+        for _ in 0..50 {
+            let mut writer = PostingWriter::recording(Record::Freqs);
+            let mut postings = Vec::new();
+            for doc in 0..1_000 {
+                let freq = rng.random_range(1..40);
+                let len = freq * rng.random_range(10..30);
+                writer.push_with_freq(doc, freq, len).unwrap();
+                postings.push((freq, len));
+            }
+            let (list, mut bounds) = (PostingList::open(writer.finish()).unwrap(), Vec::new());
+            push_lower_bounds(&list, 1_000, &mut bounds);
+            assert_eq!(bounds.len(), postings.len());
+            for ((freq, len), (_, bound)) in postings.into_iter().zip(bounds) {
+                let covers = |(most, least)| most >= freq && least <= bound;
+                assert!(bound <= len && list.list_max().corners().any(covers), "{freq} {bound}");
+            }
+        }
     }
 }
