@@ -1,7 +1,7 @@
 //! Docs stored as one bit per id.
 //!
 //! Id `n` is always bit `n % 8` of its byte, and bitmap blocks in a row share their boundary bytes.
-//! So a run of them is one plain bitmap, and two lists meet word by word with no shifting.
+//! So together they are one plain bitmap, and two lists can be combined word by word with no shifting.
 
 use super::DocId;
 use super::buffer::spread_word;
@@ -18,7 +18,7 @@ pub(super) fn byte_len(first: DocId, last: DocId) -> usize {
 /// ORs `docs`, whose range starts at `first`, into `out`, which has 8 bytes more than they touch.
 #[inline(always)]
 pub(super) fn write<S: Simd>(simd: S, first: DocId, docs: &[DocId], out: &mut [u8]) {
-    /// The longest bitmap that the default `Favor` makes, near enough.
+    /// About the most bits in a bitmap that the default `Favor` makes.
     const FLAGS: usize = 1280;
     let (base, len) = (first & !7, byte_len(first, docs[docs.len() - 1]));
     if 8 * len > FLAGS {
@@ -35,7 +35,7 @@ pub(super) fn write<S: Simd>(simd: S, first: DocId, docs: &[DocId], out: &mut [u
     }
 }
 
-/// The bitmap of a block, or of a run of blocks.
+/// The bitmap of a block, or of consecutive blocks.
 #[derive(Clone, Copy)]
 pub(super) struct Bitmap<'a> {
     /// From the byte of `first` to the end of the list.

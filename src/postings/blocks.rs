@@ -23,7 +23,7 @@ const MAX_JOINED: usize = 256;
 /// A block of a list that has several.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Block {
-    /// Its one in the skip bitmap.
+    /// The set bit that marks its last doc in the skip bitmap. That bit's rank is the block's index.
     pub end: One,
     /// The lowest id it may hold.
     pub first: DocId,
@@ -156,7 +156,7 @@ impl<'a> Blocks<'a> {
             .unwrap_or(block)
     }
 
-    /// Where the block after a bitmap starts, unless the bitmap at `start` runs out of the docs.
+    /// Where the block after the bitmap at `start` begins, unless the bitmap overruns the doc stream.
     #[inline(always)]
     pub(super) fn bitmap_end(&self, range: Block, start: usize) -> Option<usize> {
         let end = start + bitmap::byte_len(range.first, range.last);
@@ -172,8 +172,8 @@ impl<'a> Blocks<'a> {
         }
     }
 
-    /// The commonest kind of block alone: a full Elias–Fano one, whose body at `start` is far
-    /// enough from the end of the list to be read where it lies.
+    /// The fast path, for the commonest kind of block only: a full Elias–Fano one, whose body at
+    /// `start` is far enough from the end of the list to be read in place.
     #[inline(always)]
     pub(super) fn common(&self, block: Block, start: usize) -> Option<(EliasFano, &'a [u8])> {
         let header =
@@ -208,8 +208,8 @@ impl<'a> Blocks<'a> {
         Some(start + dispatch!(move |simd| outline.decode(simd, body, &mut Output::over(out)))?)
     }
 
-    /// Decodes any block but one of runs into `buffer`, which is of no use if this fails. Returns
-    /// where the next block starts.
+    /// Decodes any block but one of runs into `buffer`, and returns where the next block starts. On
+    /// failure the buffer's contents are arbitrary.
     #[inline(always)]
     pub(super) fn decode_outlined(&self, block: Block, buffer: &mut DocBuffer) -> Option<usize> {
         self.decode_at(block, self.locate(block.index()), buffer)
@@ -240,8 +240,8 @@ impl<'a> Blocks<'a> {
         self.layout.has_runs && self.header(index) == Some(RunBlock::HEADER)
     }
 
-    /// Decodes a block of runs, whose body is at `start`, into `runs`, which is of no use if this
-    /// fails. Returns where the body ends.
+    /// Decodes a block of runs, whose body is at `start`, into `runs`, and returns where the body ends.
+    /// On failure the contents of `runs` are arbitrary.
     #[inline(never)]
     pub(super) fn decode_runs(&self, block: Block, start: usize, runs: &mut Runs) -> Option<usize> {
         let (body, ids) = (self.from(start), block.first..block.last + 1);
@@ -295,7 +295,8 @@ impl<'a> Blocks<'a> {
         Some(before + skipped)
     }
 
-    /// The index of the first block that ends at or after `target`, if the list has several.
+    /// The index of the first block that ends at or after `target`. A short list has no skip bitmap, and
+    /// gives 0 for any target.
     pub(super) fn index_of(&self, target: DocId) -> Option<usize> {
         if self.layout.blocks == 1 && self.layout.is_short() {
             return Some(0);

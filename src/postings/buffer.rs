@@ -73,8 +73,8 @@ impl DocBuffer {
         (self.index < self.len).then(|| unsafe { *self.slots.get_unchecked(self.index) })
     }
 
-    /// Passes on the result of a refill, which left the index at 0. Saying so in the caller's loop
-    /// lets the index stay in a register.
+    /// Returns `doc`, the result of a refill. That left the index at 0, but storing 0 again in the
+    /// caller's loop lets the compiler keep the index in a register.
     #[inline(always)]
     pub(crate) fn refilled(&mut self, doc: DocId) -> DocId {
         debug_assert_eq!(self.index, 0);

@@ -113,13 +113,13 @@ pub trait DocCursor {
         }
     }
 
-    /// If the docs ahead are at hand as bits, the id at which that stretch ends. Up to there,
+    /// If the docs ahead are stored as a bitmap, the id at which that ends. Up to there,
     /// [`fill_bits`](Self::fill_bits) is cheaper than [`read_block`](Self::read_block).
     fn dense_until(&self) -> Option<DocId> {
         None
     }
 
-    /// If the docs ahead are at hand as runs of consecutive ids: each run's first id, and the id
+    /// If the docs ahead are stored as runs of consecutive ids: each run's first id, and the id
     /// past its last. Otherwise two empty slices.
     ///
     /// The first run holds the current doc, and may start before it. The runs rise, and hold every

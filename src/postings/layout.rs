@@ -10,7 +10,7 @@ use crate::fixed_vec::FixedVec;
 const LATER_FORMAT: u8 = 3;
 /// The latest format, which adds blocks of runs to lists of doc ids only.
 pub(super) const RUNS_FORMAT: u8 = 2;
-/// A length from here on is continued by a varint.
+/// A length of at least this is stored as this value, with the remainder in a varint.
 const LONG: usize = 63;
 /// The corners that bound each block's scores, in a list of several blocks.
 pub(super) const CORNERS: usize = 4;
@@ -95,7 +95,7 @@ impl Table {
     #[inline(always)]
     pub(super) fn get(self, bytes: &[u8], len: usize, index: usize) -> u64 {
         let bytes = bytes.get(self.start..).unwrap_or_default();
-        // No list has wider offsets or more entries; saying so spares the compiler two rare cases.
+        // No list has wider offsets or more entries. Clamping lets the compiler drop those two cases.
         let (width, index) = (self.width.min(56), index as u32 as usize);
         FixedVec::<u64, _>::view(bytes, width, len).get(index).unwrap_or(0)
     }

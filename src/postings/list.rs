@@ -121,9 +121,9 @@ impl<B: AsRef<[u8]>> PostingList<B> {
     }
 
     /// Appends every doc to `out`. A few bytes can hold a run of any length, so look at
-    /// [`len`](Self::len) first if they come from a stranger.
+    /// [`len`](Self::len) first if they are untrusted.
     pub fn decode_into(&self, out: &mut Vec<DocId>) {
-        // Room for more than this is made only once the blocks bear the header out.
+        // The header's length may be forged, so reserve no more than full blocks would hold.
         let likely = self.layout.blocks.saturating_mul(BLOCK_LEN);
         out.reserve(self.len().min(likely).saturating_add(BLOCK_LEN));
         self.cursor().append_to(out);
@@ -166,7 +166,7 @@ impl<B: AsRef<[u8]>> PostingList<B> {
 
     /// The score bounds of the block in which a seek to `doc` would look, read without decoding it.
     ///
-    /// `None` if the list has no frequencies or no such block.
+    /// `None` if the list has no frequencies, or has several blocks and ends before `doc`.
     pub fn block_max(&self, doc: DocId) -> Option<BlockMax> {
         let block = self.doc_blocks().index_of(doc).filter(|_| self.record() >= Record::Freqs)?;
         Some(BlockMax::read(&self.layout, self.as_bytes(), block))

@@ -1,6 +1,6 @@
 //! One list: its blocks, skip index, writer and cursors.
 //!
-//! Each file imports only from those above it here.
+//! The files are listed in layers, from the lowest up.
 
 mod record;
 

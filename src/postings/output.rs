@@ -80,6 +80,9 @@ impl<'a> Output<'a> {
 }
 
 /// Lets `write` fill `slots` from the front, and counts those that it did.
+///
+/// Soundness rests on the assertion: `write` could assign another `Output`, whose `len` would say
+/// nothing about these slots.
 #[inline(always)]
 fn fill<R>(slots: &mut [MaybeUninit<u32>], write: impl FnOnce(&mut Output<'_>) -> R) -> (usize, R) {
     let (start, room) = (slots.as_ptr(), slots.len());

@@ -12,11 +12,11 @@ pub(super) const BATCH_LEN: usize = 64;
 /// Up to this many ids are quicker to copy out one by one.
 const FEW_KEPT: u32 = 4;
 
-/// A batch of ids, padded with `TERMINATED`, which no span reaches, so that a vector may start at
-/// any of them.
+/// A batch of ids, padded so that a vector may be loaded from any of them. The padding is `TERMINATED`,
+/// which is past every block.
 pub(super) type Padded = [DocId; BATCH_LEN + MAX_LANES];
 
-/// Up to 64 rising ids, which are *settled* in order: each is found or not.
+/// Up to 64 rising ids to look up in a list. They are *settled*, as found or absent, in order.
 pub(super) struct Sieve<'a> {
     ids: &'a Padded,
     /// The first that is not settled.
@@ -31,7 +31,7 @@ impl<'a> Sieve<'a> {
         Self { ids, next: 0, found: 0 }
     }
 
-    /// The unsettled id that `ahead` others come before, or `TERMINATED`.
+    /// The id `ahead` places after the first unsettled one, or `TERMINATED`.
     #[inline(always)]
     pub(super) fn peek(&self, ahead: usize) -> DocId {
         self.vector()[ahead]
@@ -100,7 +100,7 @@ impl<'a> Sieve<'a> {
         let (groups, lowest) = (low_halves(simd, docs), docs[0].min(self.peek(0)));
         // Ids this close together differ in their low bits. The padding of a short block may not.
         let is_exact = last - lowest <= 0xFFFF && block.len() == BLOCK_LEN;
-        // Counted from here, ids are in the order of signed numbers, which every CPU can compare.
+        // Subtracting this makes ids sort as signed numbers, which every back end can compare.
         let origin = S::Wide::splat(simd, lowest ^ 1 << 31);
         let mut pivots = [origin; GROUPS - 1];
         for (group, pivot) in pivots.iter_mut().enumerate() {

@@ -16,8 +16,8 @@ const MAX_PICKED: usize = 6;
 #[derive(Clone)]
 #[repr(C, align(64))]
 pub(super) struct Freqs {
-    /// Each less one; or if `is_summed`, their running totals, which wrap. Those are where each
-    /// doc's positions end, and take longer to decode.
+    /// Each frequency less one, or if `is_summed`, their wrapping running totals. Totals tell where each
+    /// doc's positions end, but take longer to decode.
     values: Values,
     is_summed: bool,
     block: usize,
@@ -32,7 +32,7 @@ impl Freqs {
     #[inline(always)]
     pub(super) fn need(&mut self, list: Blocks<'_>, block: usize) {
         if self.block != block {
-            // Whoever has asked for positions is likely to ask again.
+            // Keep the form: a caller that has needed totals, for positions, is likely to again.
             self.load(list, block, self.is_summed);
         }
     }
@@ -211,8 +211,8 @@ impl Positions {
         Some(())
     }
 
-    /// Appends the positions of doc `index` of the block that `freqs` has summed. Damage leaves
-    /// those that came before it, which is as good an answer as any.
+    /// Appends the positions of doc `index` of the block that `freqs` has summed. If the stream is
+    /// damaged, it appends only those before the damage.
     #[inline]
     pub(super) fn append(
         &mut self,

@@ -5,7 +5,7 @@ use super::filter::LEAPS;
 use super::window::Window;
 use crate::postings::{BLOCK_LEN, DocCursor, DocId, Keep, TERMINATED, window_end};
 
-/// The docs that get a least number of votes. Each cursor casts its votes for each of its docs.
+/// The docs that get a minimum number of votes. Each cursor casts its votes for each of its docs.
 pub(crate) struct AtLeast<C>(Batched<Poll<C>>);
 
 impl<C: DocCursor> AtLeast<C> {

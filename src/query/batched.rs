@@ -8,13 +8,14 @@ use crate::simd::dispatch;
 
 /// A boolean operator over cursors.
 pub(super) trait Operator {
-    /// The polarity of `retain` that it can answer by passing the ids down to its cursors.
+    /// The [`Keep`] for which it can do `retain` by passing the ids down to its cursors.
     const RETAINS: Keep;
 
     fn size_hint(&self) -> u32;
 
-    /// Finds the next results at or after `from`, and moves past them. They go either into `docs`,
-    /// and are counted, or into `window`. There may be none; `None` means that there are no more.
+    /// Finds the next results at or after `from`, and moves past them. It writes them either to `docs`,
+    /// and returns their number, or to `window`, and returns 0. A batch may be empty; only `None` means
+    /// that there are no more.
     fn next_batch(
         &mut self,
         from: DocId,
@@ -22,7 +23,8 @@ pub(super) trait Operator {
         window: &mut Window,
     ) -> Option<usize>;
 
-    /// Looks briefly for the first result at or after `target`, without moving past it.
+    /// The first result at or after `target`, or else [`TERMINATED`], without moving past it.
+    /// `None` means that it gave up after a few candidates.
     fn leap(&mut self, target: DocId) -> Option<DocId>;
 
     /// [`DocCursor::retain`] with [`Self::RETAINS`], for ids past every result so far.
@@ -34,7 +36,8 @@ pub(super) trait Operator {
     }
 }
 
-/// Results wait in `buffer`, then in `window`; the rest are still in the operator.
+/// Invariant: the results to come are those in `buffer`, then those in `window`, then those that the
+/// operator has yet to find.
 #[derive(Clone)]
 pub(super) struct Batched<O> {
     buffer: DocBuffer,
@@ -50,7 +53,7 @@ impl<O: Operator> Batched<O> {
         batched
     }
 
-    /// A seek is often followed by another, so it looks for one doc before it takes on a batch.
+    /// A seek is often followed by another, so this tries for a single doc before it computes a batch.
     fn leap_to(&mut self, target: DocId) -> DocId {
         match self.operator.leap(target) {
             Some(doc) => self.buffer.hold(doc),
@@ -79,12 +82,12 @@ impl<O: Operator> Batched<O> {
         }
     }
 
-    /// The highest id whose fate has left the operator.
+    /// The highest id that the buffer and the window answer for. Only the operator knows of later ones.
     fn last_settled(&self) -> DocId {
         self.window.pending_end().map_or(self.buffer.last(), |end| end - 1)
     }
 
-    /// The operator's `retain`, with either polarity.
+    /// The operator's `retain`, inverted if `keep` is not the one that it supports.
     fn retain_unsettled(&mut self, docs: &mut [DocId], keep: Keep) -> usize {
         if keep == O::RETAINS {
             return self.operator.retain(docs);

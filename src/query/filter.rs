@@ -7,13 +7,13 @@ use super::window::Window;
 use crate::postings::{BLOCK_LEN, DocCursor, DocId, Keep, TERMINATED};
 use crate::simd::dispatch;
 
-/// The candidates that a seek tries one by one, before a whole batch is the better bet.
+/// How many candidates a seek tries one by one before it computes a whole batch instead.
 pub(super) const LEAPS: usize = 4;
 
 /// Takes the next docs of `lead`, and keeps those that each of `others` has, or that each lacks.
 ///
-/// Where all have runs they go through `window` as runs, and where `lead` is dense, as words.
-/// Elsewhere they go through `docs`.
+/// Returns as `Operator::next_batch` does. The results go to `window` as runs if all the cursors have
+/// runs here, or as bits if `lead` is dense, and otherwise to `docs`.
 pub(super) fn filter_batch(
     lead: &mut impl DocCursor,
     others: &mut [impl DocCursor],

@@ -7,8 +7,8 @@ use crate::postings::{BLOCK_LEN, DocCursor, DocId, Keep};
 
 /// The docs that every one of its cursors has.
 ///
-/// The shortest cursor leads. Its blocks are filtered by the others, and where it is a bitmap they
-/// meet a word at a time. Runs of consecutive ids meet as runs.
+/// The shortest cursor supplies the candidates, a block at a time, and the others filter them. Where it
+/// is a bitmap they are intersected a word at a time, and runs of consecutive ids a run at a time.
 ///
 /// ```
 /// use postpack::{DocCursor, Intersection, PostingList, PostingWriter, Union};

@@ -3,7 +3,7 @@
 use super::window::Window;
 use crate::postings::{DocCursor, DocId, Keep, MAX_RUNS, Runs};
 
-/// From this many ids on, a run or a gap is worth a step of its own.
+/// A run or a gap of at least this many ids is handled whole, not as bits.
 const LONG: DocId = 4096;
 
 /// The first id of each run, and the id past the last of each.
@@ -26,7 +26,7 @@ pub(super) fn is_dense(cursor: &impl DocCursor) -> bool {
     })
 }
 
-/// Filters the runs that `lead` has at hand into `window`, and moves `lead` past those it settled.
+/// Filters the runs that `lead` has decoded into `window`, and moves `lead` past the ids dealt with.
 /// Returns false, with `lead` unmoved, if one of `others` has docs nearby that are not runs.
 pub(super) fn filter_runs(
     lead: &mut impl DocCursor,
@@ -57,7 +57,7 @@ pub(super) fn filter_runs(
 }
 
 /// Writes the parts of `runs`, from `from` on, that `other` has or lacks. Returns the id at which
-/// the answer ends, because `other` has no more at hand or `out` is full.
+/// the answer ends, because `other` has no more runs decoded or `out` is full.
 #[inline(always)]
 fn filter(
     runs: Slices<'_>,
@@ -81,7 +81,7 @@ fn filter(
 }
 
 /// Writes the ids from `from` on that both sides hold. Returns the id at which `out` became full,
-/// or else the highest there is.
+/// or else `DocId::MAX`.
 #[inline(never)]
 fn intersect(a: Slices<'_>, b: Slices<'_>, from: DocId, out: &mut Runs) -> DocId {
     let (a_len, b_len) = (a.0.len().min(a.1.len()), b.0.len().min(b.1.len()));

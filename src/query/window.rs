@@ -3,7 +3,7 @@
 use crate::postings::{BLOCK_LEN, DocBuffer, DocId, Output, Runs, spread_word, window_end};
 use crate::simd::{Simd, dispatch};
 
-/// The most words in a window: 16,384 ids in 2 KiB, which leaves the first-level cache to spare.
+/// The most words in a window: 16,384 ids in 2 KiB, a small part of the L1 cache.
 const WINDOW_WORDS: usize = 256;
 /// A word with up to this many ones is cheaper to take apart one by one.
 const FEW_ONES: usize = 4;
@@ -12,7 +12,7 @@ const FEW_ONES: usize = 4;
 #[repr(C, align(64))]
 pub(super) struct Window {
     words: [u64; WINDOW_WORDS],
-    /// Their docs from `runs_from` on are still to be taken. If any are, no word is.
+    /// Their docs from `runs_from` on are still to be taken. Runs and words are never both pending.
     runs: Runs,
     runs_from: DocId,
     /// The id of the first bit.
@@ -35,15 +35,16 @@ impl Window {
         }
     }
 
-    /// Starts afresh, with cleared words from the one that holds `first`. Returns the id of their
-    /// first bit, and them.
+    /// Starts a window of cleared words, the first of which holds id `first`. Returns the id of the
+    /// first bit, and the words.
     pub(super) fn open(&mut self, first: DocId) -> (DocId, &mut [u64]) {
         (self.start, self.next, self.len) = (first & !63, 0, WINDOW_WORDS);
         self.words.fill(0);
         (self.start, &mut self.words)
     }
 
-    /// As [`open`](Self::open), reaching towards `end`, and with as many cleared words to spare.
+    /// Like [`open`](Self::open), but stops at `end` if that is near, and also returns a cleared scratch
+    /// slice of the same length.
     pub(super) fn open_with_spare(
         &mut self,
         first: DocId,
@@ -81,7 +82,7 @@ impl Window {
         (self.next < self.len).then(|| window_end(self.start, &self.words[..self.len]))
     }
 
-    /// The id past its last, unless all its words and runs are taken.
+    /// The id at which the window ends, unless all its words and runs are taken.
     #[inline]
     pub(super) fn pending_end(&self) -> Option<DocId> {
         if self.has_runs() { Some(self.runs.end()) } else { self.words_end() }

@@ -1,4 +1,4 @@
-//! What blocks of ids and of values share: the count in front, and the way out to the caller's bytes.
+//! What blocks of ids and of values share: the count in front, and copying to the caller's buffer.
 
 use crate::bitpack::linear::PACK_SLACK;
 use crate::error::{Error, Result};

@@ -135,7 +135,7 @@ impl<'a> IdBlock<'a> {
         })
     }
 
-    /// The first id at or after `target`, after its index. Most blocks answer without being
+    /// The index and the value of the first id at or after `target`. Most blocks answer without being
     /// decoded; for more than about three targets, [`decode`](Self::decode) once instead.
     ///
     /// # Errors

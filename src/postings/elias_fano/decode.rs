@@ -116,8 +116,8 @@ impl EliasFano {
         let step = V::splat(cpu, (lanes as u16 * bucket).wrapping_neg());
         let (mut before, mut least_rise) = (V::splat(cpu, 0), V::splat(cpu, 1));
         for index in 0..BLOCK_LEN / lanes {
-            // SAFETY: every vector starts within the packed lows, and the reach is 64 bytes more.
-            // The compiler cannot see that, and would check each.
+            // SAFETY: this reads 16 bytes that start within the packed lows, and `body` was just cut to
+            // 64 bytes more than those. The compiler cannot see that, and would check each read.
             let lows = unsafe { &*body.as_ptr().add(index * stride).cast() };
             let highs = V::widen(cpu, &places[index * lanes..]).mul(V::splat(cpu, bucket));
             let distances = V::unpack(cpu, width, lows).add(base).add(highs);

@@ -43,7 +43,7 @@ impl EliasFano {
         (block.width <= MAX_WIDTH && block.high_bits() <= MAX_HIGH_BITS as u64).then_some(block)
     }
 
-    /// The same block, which must be full. Saying so spares the kernels the other counts.
+    /// The same block, which must be full, with its count as a constant that the compiler can fold.
     #[inline(always)]
     pub(super) fn full(self) -> Self {
         debug_assert_eq!(self.count, BLOCK_LEN);

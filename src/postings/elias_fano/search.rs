@@ -64,7 +64,7 @@ impl EliasFano {
                 break;
             }
         }
-        // With no one in reach there are 64 empty buckets, by this count.
+        // This is 64 if the word has no set bit left, which the last check refuses.
         let empty_buckets = (ahead >> passed).trailing_zeros();
         let low = lows_from(rank + passed) as u32 & low_mask;
         let doc = self.first.wrapping_add((bucket + empty_buckets) << width | low);

@@ -1,4 +1,4 @@
-//! A position in a list that is a block, not a doc.
+//! A cursor that moves through a list by blocks, not by docs.
 
 use std::ops::Range;
 

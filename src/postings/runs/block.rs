@@ -62,7 +62,7 @@ impl RunBlock {
     }
 
     /// Decodes the body of a block whose range is `ids`, and counts its docs. Fails unless the
-    /// runs end with that range; `runs` is then of no use.
+    /// runs end with that range; the contents of `runs` are then arbitrary.
     #[inline(always)]
     pub(in crate::postings) fn decode<S: Simd>(
         &self,

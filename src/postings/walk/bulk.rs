@@ -37,7 +37,7 @@ impl Walk {
             let doc = self.buffer.doc();
             self.unpack_in_place(simd, bytes);
             if self.span.last == TERMINATED {
-                // The block turned out to be damaged, but this doc has been promised.
+                // The block turned out to be damaged, but `doc()` has already reported this doc.
                 out[0] = doc;
                 return 1;
             }
@@ -56,7 +56,7 @@ impl Walk {
         self.terminate();
     }
 
-    /// Decodes straight into `out` where it can. Leaves the walk of no use.
+    /// Decodes straight into `out` where it can. The caller must terminate the walk afterwards.
     #[inline(always)]
     fn append_rest<S: Simd>(
         &mut self,
@@ -69,7 +69,7 @@ impl Walk {
         let mut from = self.buffer.doc();
         while self.span.last != TERMINATED {
             self.append_span(simd, bytes, from, out, most);
-            // Most blocks need none of the walk's state, and go by in this loop.
+            // Frames and Elias–Fano blocks are decoded in this loop, without updating the walk.
             let blocks = Blocks { layout: &self.layout, bytes };
             let (mut block, mut start) = (blocks.after(self.span.end)?, self.next_start);
             loop {
@@ -152,7 +152,8 @@ impl Walk {
         })
     }
 
-    /// Settles a sieve's ids, up to the end of the list. The span ends up as the last one's, but not the current doc.
+    /// Looks up a sieve's ids, until they or the list end. This moves to the span of the last id, but
+    /// the caller must still set the current doc.
     #[inline(always)]
     fn sift<S: Simd>(&mut self, simd: S, bytes: &[u8], sieve: &mut Sieve<'_>) {
         while sieve.peek(0) != TERMINATED {
@@ -193,7 +194,7 @@ impl Walk {
     }
 
     /// Moves past `last`, which is the span's last doc if the span is decoded. A bitmap or runs
-    /// that come next are left as they are: the caller may want them so.
+    /// that come next are not decoded, since the caller may want them as bits or as runs.
     #[inline(always)]
     fn move_past<S: Simd>(&mut self, simd: S, bytes: &[u8], last: DocId) {
         if last == self.span.last {

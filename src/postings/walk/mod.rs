@@ -28,7 +28,7 @@ pub(super) enum Bitmaps {
     Decoded,
 }
 
-/// How the docs of a span are at hand.
+/// Where the docs of the current span are.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Form {
     /// All in the buffer.
@@ -41,14 +41,15 @@ enum Form {
     Packed,
 }
 
-/// A position within a *span*: one block, or a row of bitmap blocks or of solid ones.
+/// A position within a *span*: one block, or consecutive blocks that are all bitmaps or all *solid*
+/// (holding every id of their range).
 #[derive(Clone)]
 pub(super) struct Walk {
     /// The whole of a decoded span; of another, the few docs that have been asked for.
     pub buffer: DocBuffer,
     runs: Runs,
     pub layout: Layout,
-    /// The span's last block. Once exhausted, `last` is [`TERMINATED`].
+    /// The span's ids, with the index of its last block. Once exhausted, `last` is [`TERMINATED`].
     span: Block,
     form: Form,
     /// Where in the list the span's body starts, and where the next block's does.
@@ -63,8 +64,8 @@ pub(super) struct Walk {
 }
 
 impl Walk {
-    /// A walk that holds no doc until [`start`](Self::start) is called. The two are apart so that
-    /// it can be made where it will stay.
+    /// Holds no doc until [`start`](Self::start) is called. The two steps are separate so that this
+    /// large struct can be built in place.
     #[inline(always)]
     pub(super) fn new(layout: Layout, bitmaps: Bitmaps) -> Self {
         Self {
@@ -136,7 +137,7 @@ impl Walk {
             if target > self.span.last {
                 let jump = target - self.buffer.doc();
                 self.open_holding(simd, bytes, target);
-                // At this pace the block will be searched too often to leave it packed.
+                // With jumps this short, the block will be searched so often that decoding is cheaper.
                 if jump < self.span.last.wrapping_sub(self.span.first) / FEW_SEARCHES as u32 {
                     self.unpack(simd, bytes);
                 }

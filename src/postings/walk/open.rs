@@ -7,7 +7,8 @@ use crate::postings::output::Output;
 use crate::postings::{BLOCK_LEN, DocId, TERMINATED};
 use crate::simd::{Simd, prefetch};
 
-/// After a jump of this many blocks or more, the next is unlikely to stay within a joined span.
+/// After a jump of this many blocks or more, joining blocks into a span does not pay: the next jump is
+/// likely to leave it.
 const NEAR: usize = 48;
 
 impl Walk {

@@ -124,7 +124,7 @@ impl DocsEncoder {
         })
     }
 
-    /// Whether a solid block would break a run of bitmaps, rather than belong to a long solid run.
+    /// Whether a solid block here would interrupt a sequence of bitmaps, and is not part of a long run.
     fn extends_bitmaps(&self) -> bool {
         let is_long_run = self
             .last_docs

@@ -2,7 +2,7 @@
 
 use crate::postings::maxima::Corner;
 
-/// The docs that no other beats on both frequency and length, by rising frequency and length.
+/// The Pareto front of the docs, for high frequency and short length, sorted by rising frequency.
 #[derive(Clone, Default)]
 pub(super) struct Front {
     corners: Vec<Corner>,

@@ -8,7 +8,7 @@ use crate::postings::{BLOCK_LEN, Record, frame, varint};
 /// The corners kept for the whole list while it grows. It bounds the work of adding one.
 const LIST_CORNERS: usize = 16;
 
-/// Frames of values, and the offset at which each block's start.
+/// Frames of values, and the offsets that divide them into blocks.
 #[derive(Clone, Default)]
 struct FrameStream {
     bytes: Vec<u8>,

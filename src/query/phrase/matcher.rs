@@ -5,13 +5,13 @@ use crate::postings::ranked::{BlockReader, Found};
 use crate::postings::{DocId, PostingList};
 use crate::simd::{Lanes, MAX_LANES, Simd, Wide, dispatch};
 
-/// One place in a phrase.
+/// A term at one offset of a phrase: a *place*.
 #[derive(Clone)]
 pub(crate) struct PhraseTerm<B> {
     pub offset: u32,
-    /// Any number that is the same for the places of a repeated word, and differs otherwise.
+    /// Identifies the word: equal for the places of a repeated word, and different otherwise.
     pub word: usize,
-    /// It records positions.
+    /// Must record positions.
     pub list: PostingList<B>,
 }
 
@@ -29,7 +29,7 @@ pub(crate) struct PhraseMatcher<B> {
     found: Box<Found>,
 }
 
-/// One word of the phrase.
+/// One distinct word of the phrase.
 #[derive(Clone)]
 struct Term<B> {
     reader: Box<BlockReader<B>>,
@@ -91,7 +91,7 @@ impl<B: AsRef<[u8]>> PhraseMatcher<B> {
 
     /// Moves the docs that hold the phrase to the front, writes how often each does, and counts them.
     pub(crate) fn retain(&mut self, docs: &mut [DocId], freqs: &mut [u32]) -> usize {
-        // The docs usually come from the rarest term, so it is the next one that rules most out.
+        // The docs usually come from the rarest term, so the second rarest rules out the most.
         let screen = usize::from(self.terms.len() > 1);
         dispatch!(move |simd| {
             let (mut next, mut kept) = (0, 0);
@@ -112,7 +112,7 @@ impl<B: AsRef<[u8]>> PhraseMatcher<B> {
         })
     }
 
-    /// Whether every term but `screen` has the doc. If so, each has its rank.
+    /// Whether every term but `screen` has the doc. If so, each one's `rank` is set to it.
     #[inline(always)]
     fn find_in_others(&mut self, simd: impl Simd, doc: DocId, screen: usize) -> bool {
         let (before, after) = self.terms.split_at_mut(screen);
@@ -139,8 +139,8 @@ impl<B: AsRef<[u8]>> PhraseMatcher<B> {
         }
     }
 
-    /// Compares all pairs of the terms' first positions, with no branch on their values. `None` if
-    /// those do not settle it, or the rarest term repeats a position, which would count twice.
+    /// Counts from one vector of positions per term, comparing all pairs without branches. `None` if the
+    /// positions left out could matter, or if the rarest term repeats one, which would count twice.
     #[inline(always)]
     fn count_in_vectors<S: Simd>(&mut self, simd: S) -> Option<u32> {
         let (rarest, others) = self.terms.split_first_mut()?;

@@ -10,12 +10,12 @@ pub(crate) use matcher::{PhraseMatcher, PhraseTerm};
 use crate::error::Result;
 use crate::postings::{BLOCK_LEN, DocCursor, DocId, Record, TERMINATED, TermCursor};
 
-/// The candidates tried at once after a jump, which is often followed by another.
+/// The candidates in the first batch after a seek: few, since another seek often follows.
 const FIRST_BATCH: usize = 2;
 
 /// The docs that hold its terms at consecutive positions.
 ///
-/// A word that the phrase repeats gets a cursor for each of its places.
+/// If the phrase repeats a word, pass a cursor for each occurrence.
 ///
 /// ```
 /// use postpack::{DocCursor, Phrase, PostingList, PostingWriter, Record};

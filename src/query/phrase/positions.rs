@@ -1,13 +1,13 @@
 //! Counting a phrase's occurrences in one doc, from its terms' positions.
 
-/// A word with a position this high is merged, and not marked in a table.
+/// The limit on the table of positions. A word with a higher position is matched by merging instead.
 const MAX_MARKS: usize = 1 << 16;
 
 /// The positions of a phrase's rarest word at which the phrase may still occur.
 #[derive(Clone, Default)]
 pub(super) struct Starts {
     starts: Vec<u32>,
-    /// Whether one is repeated, as stacked tokens can be. Each then needs a partner of its own.
+    /// Whether a start is repeated, as with stacked tokens. Each copy then needs its own occurrence.
     has_repeats: bool,
     /// The rising positions of the word under test.
     pub word: Vec<u32>,
