@@ -1,6 +1,7 @@
 //! Matches in order of id, for a caller that picks the best itself.
 
 use super::batch::Batch;
+use super::hits::Hits;
 use super::lengths::DocLengths;
 use super::scan::Scan;
 use super::scorers::{BoxedScorer, Context, MAX_WINDOW_LEN, Scorer, Scratch};
@@ -24,10 +25,11 @@ pub(crate) fn score_all(
 
 /// Gives `collect` every match that scores above the threshold. `collect` returns the new threshold.
 ///
-/// Pruning gains most from a high initial threshold, but that depends on `k`, which is only a guess
-/// here. So a first pass offers the matches at or above a floor that `likely_k` of them reach. If the
-/// threshold is then still below the floor, a second pass offers the rest. Equal scores fall in the
-/// same pass, so they always come in order of id.
+/// Pruning gains most from knowing how many hits are wanted. So matches are offered in passes, the
+/// first of which is sure to hold the best `likely_k`, until the threshold rules out the rest.
+///
+/// Invariant: a pass offers only matches that rank after those of the passes before it. So each
+/// match comes at most once, and equal scores come in order of id.
 pub(crate) fn score_above<'a>(
     mut threshold: f32,
     new_scorer: impl Fn() -> BoxedScorer<'a>,
@@ -35,23 +37,45 @@ pub(crate) fn score_above<'a>(
     context: &mut Context<'_>,
     mut collect: impl FnMut(DocId, f32) -> f32,
 ) {
-    let (mut scorer, mut batch) = (new_scorer(), context.take_batch());
-    let mut band = scorer.score_reached_by(likely_k, context)..f32::INFINITY;
+    let (mut scorer, mut last_offered) = (new_scorer(), None);
+    for k in [likely_k, 10 * likely_k] {
+        let mut hits = Hits::new(k, last_offered);
+        if !scorer.offer_best_first(context, &mut hits) {
+            break;
+        }
+        let best = hits.sorted();
+        for &(_, doc, score) in &best {
+            if score > threshold {
+                threshold = collect(doc, score);
+            }
+        }
+        last_offered = best.get(k - 1).copied();
+        if last_offered.is_none_or(|(.., score)| score <= threshold) {
+            return;
+        }
+        scorer = new_scorer();
+    }
+
+    // Each further pass takes the matches from `floor` up that rank after `ceiling`.
+    let (mut floor, mut ceiling) = match last_offered {
+        Some((_, doc, score)) => (0.0, (score, doc)),
+        None => (scorer.score_reached_by(likely_k, context), (f32::INFINITY, 0)),
+    };
+    let mut batch = context.take_batch();
     loop {
         let mut scan = Scan::new(&*scorer, doc_count);
-        let least = |threshold: f32| threshold.next_up().max(band.start);
-        while scan.next_batch(&mut *scorer, least(threshold), context, &mut batch) {
+        while scan.next_batch(&mut *scorer, threshold.next_up().max(floor), context, &mut batch) {
             for (&doc, &score) in batch.docs().iter().zip(&batch.scores) {
                 let score = f32::from_bits(score);
-                if score > threshold && score < band.end {
+                if score > threshold && (score, ceiling.1) < (ceiling.0, doc) {
                     threshold = collect(doc, score);
                 }
             }
         }
-        if band.start == 0.0 || threshold.next_up() >= band.start {
+        if floor == 0.0 || threshold.next_up() >= floor {
             return context.give_back(batch);
         }
-        (scorer, band) = (new_scorer(), 0.0..band.start);
+        (scorer, floor, ceiling) = (new_scorer(), 0.0, (floor, TERMINATED));
     }
 }
 

@@ -189,7 +189,8 @@ impl Weight for StoreWeight {
         if self.scorings.is_empty() {
             return Ok(CursorDocSet::of_small_ids(plan.matches()).into_scorer(move |_| boost));
         }
-        let lengths = self.stores(reader)?.into_iter().map(|store| present(store.doc_lengths()?));
+        let stores = self.stores(reader)?;
+        let lengths = stores.iter().map(|store| present(store.kept_doc_lengths()?.cloned()));
         let cursor = ScoredCursor::new(plan.scorer(), lengths.collect::<Result<_, _>>()?);
         Ok(Box::new(Ranked { cursor, boost, doc_count: reader.max_doc() }))
     }
