@@ -50,8 +50,7 @@ impl Inverter {
     /// As [`Part::add`].
     #[inline(always)]
     pub fn add(&mut self, term: &[u8], doc: DocId, value: u32) {
-        self.part.add(term, doc, value);
-        if self.part.memory() > self.limit.min(self.reserve_at) {
+        if self.part.add(term, doc, value) && self.part.memory() > self.limit.min(self.reserve_at) {
             self.make_room();
         }
     }

@@ -9,6 +9,7 @@ use super::runs::{Batch, Stream};
 use super::scratch::Reader;
 use crate::error::{Error, Result, quoted};
 use crate::postings::{DocId, MAX_POSITIONS_PER_DOC, PostingWriter, Record, TERMINATED};
+use crate::simd::prefetch;
 use crate::store::ListSink;
 
 /// Terms and their lists, end to end.
@@ -110,6 +111,7 @@ impl<'a> Packer<'a> {
             while stream.doc <= rival && stream.doc != TERMINATED {
                 let doc = stream.doc;
                 self.gather(stream);
+                prefetch(&self.docs.lengths, stream.doc as usize);
                 if self.freq as usize > MAX_POSITIONS_PER_DOC {
                     self.limit_positions(term, doc)?;
                 }

@@ -4,7 +4,9 @@
 //! doc before. An even one is an occurrence in that doc: it holds the gap from the position before,
 //! modulo 2³², or where there are no positions, what it adds to the frequency.
 
-use super::scratch::write_varint;
+use std::hint::select_unpredictable;
+
+use super::scratch::{short_varint, write_varint};
 use super::term_table::{TermTable, is_same_term};
 use crate::postings::{DocId, Record};
 
@@ -42,8 +44,9 @@ impl Header {
     #[inline(always)]
     fn read(arena: &[u8], address: u32) -> Self {
         let words = arena[address as usize..][..HEADER_LEN].as_chunks().0;
-        let [tail, chunk_end, next_doc, last_position, rest] =
-            [0, 1, 2, 3, 4].map(|at| u32::from_ne_bytes(words[at]));
+        let word = |at: usize| u32::from_ne_bytes(words[at]);
+        let (tail, chunk_end, next_doc) = (word(0), word(1), word(2));
+        let (last_position, rest) = (word(3), word(4));
         let (term_len, level) = (rest as u16, (rest >> 16) as u8);
         Self { tail, chunk_end, next_doc, last_position, term_len, level }
     }
@@ -95,24 +98,50 @@ impl Part {
 
     /// Adds an occurrence: `value` is its position, or where there are none, what it adds to the
     /// frequency. Docs must not go down, and the term must be within `MAX_TERM_LEN`.
+    ///
+    /// Returns whether the part may have grown.
     #[inline(always)]
-    pub fn add(&mut self, term: &[u8], doc: DocId, value: u32) {
+    pub fn add(&mut self, term: &[u8], doc: DocId, value: u32) -> bool {
         let hash = self.terms.hash(term);
         let is_term = |address| is_same_term(term, term_at(&self.arena, address));
-        let address = self.terms.find(hash, is_term).unwrap_or_else(|| self.insert(term, hash));
-        let arena = &mut self.arena;
-        let mut header = Header::read(arena, address);
-        if header.next_doc != doc + 1 {
-            header.push(arena, u64::from(doc + 1 - header.next_doc) << 1 | 1);
-            (header.next_doc, header.last_position) = (doc + 1, 0);
+        let found = self.terms.find(hash, is_term);
+        let address = found.unwrap_or_else(|| self.insert(term, hash));
+        let mut header = Header::read(&self.arena, address);
+        let doc_gap = doc + 1 - header.next_doc;
+        let step = value.wrapping_sub(select_unpredictable(doc_gap == 0, header.last_position, 0));
+        header.next_doc = doc + 1;
+        header.last_position = if self.record == Record::Positions { value } else { 0 };
+
+        // Whether the doc is new and how long the varints are cannot be predicted, so both are
+        // written with one store and no branch. The link after a stream's last chunk is unused.
+        let (gap_bytes, gap_len) = short_varint(doc_gap << 1 | 1);
+        let (gap_bytes, gap_len) = select_unpredictable(doc_gap == 0, (0, 0), (gap_bytes, gap_len));
+        let (step_bytes, step_len) = short_varint(step << 1);
+        let len = gap_len + if self.record == Record::Docs { 0 } else { step_len };
+        let room = header.chunk_end - header.tail;
+        if (doc_gap | step) >> 27 != 0 || room < len.max((size_of::<u64>() - LINK_LEN) as u32) {
+            header.write(&mut self.arena, address);
+            self.push_bytewise(address, doc_gap, step);
+            return true;
+        }
+        let bytes = (gap_bytes | step_bytes << (8 * gap_len)).to_le_bytes();
+        self.arena[header.tail as usize..][..bytes.len()].copy_from_slice(&bytes);
+        header.tail += len;
+        header.write(&mut self.arena, address);
+        found.is_none()
+    }
+
+    /// Appends an occurrence that is large, or near the end of its chunk.
+    #[inline(never)]
+    fn push_bytewise(&mut self, address: u32, doc_gap: u32, step: u32) {
+        let mut header = Header::read(&self.arena, address);
+        if doc_gap != 0 {
+            header.push(&mut self.arena, u64::from(doc_gap) << 1 | 1);
         }
         if self.record != Record::Docs {
-            header.push(arena, u64::from(value.wrapping_sub(header.last_position)) << 1);
+            header.push(&mut self.arena, u64::from(step) << 1);
         }
-        if self.record == Record::Positions {
-            header.last_position = value;
-        }
-        header.write(arena, address);
+        header.write(&mut self.arena, address);
     }
 
     #[inline(never)]

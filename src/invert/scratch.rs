@@ -12,7 +12,16 @@ use crate::error::{Error, Result};
 /// How much to gather before a write.
 pub(super) const BUFFER_LEN: usize = 64 << 10;
 
-#[inline]
+/// The varint of a value below 2²⁸, as a little-endian word, and its length.
+#[inline(always)]
+pub(super) fn short_varint(value: u32) -> (u64, u32) {
+    let spread =
+        value & 0x7f | value << 1 & 0x7f00 | value << 2 & 0x7f_0000 | value << 3 & 0x7f00_0000;
+    let continued = (spread | 1).ilog2() / 8;
+    ((spread | 0x80_8080 & ((1 << (8 * continued)) - 1)).into(), continued + 1)
+}
+
+#[inline(always)]
 pub(super) fn write_varint(mut value: u64, mut put: impl FnMut(u8)) {
     while value >= 0x80 {
         put(value as u8 | 0x80);

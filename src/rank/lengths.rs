@@ -55,8 +55,10 @@ fn gather(lengths: FixedVec<u32, &[u8]>, docs: &[DocId], lens: &mut [u32]) {
         return lens.iter_mut().zip(docs).for_each(|(len, &doc)| *len = lengths.doc_len(doc));
     }
     dispatch!(move |_simd| {
+        // No read starts past `last`. Saying so removes the bounds check, and the loop unrolls.
+        let Some(last) = bytes.len().checked_sub(4) else { return };
         for (slot, &doc) in lens.iter_mut().zip(docs) {
-            let start = (doc * width / 8) as usize;
+            let start = last.min((doc * width / 8) as usize);
             *slot = u32::from_le_bytes(bytes[start..start + 4].as_chunks().0[0]);
         }
         for (word, &doc) in lens.iter_mut().zip(docs) {

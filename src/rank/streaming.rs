@@ -10,12 +10,18 @@ use crate::postings::{DocId, TERMINATED};
 /// Gives `collect` every match and its score.
 pub(crate) fn score_all(
     scorer: &mut dyn Scorer,
-    doc_count: u32,
     context: &mut Context<'_>,
     mut collect: impl FnMut(DocId, f32),
 ) {
-    let (mut scan, mut batch) = (Scan::new(scorer, doc_count), context.take_batch());
-    while scan.next_batch(scorer, 0.0, context, &mut batch) {
+    /// With nothing pruned, a longer window's matches would not stay in the second-level cache.
+    const WINDOW_LEN: u32 = 1 << 14;
+
+    let (mut batch, mut end) = (context.take_batch(), 0);
+    while let start @ ..TERMINATED = scorer.next_candidate().max(end) {
+        (batch.len, end) = (0, start.saturating_add(WINDOW_LEN));
+        if scorer.enter(start..end).reaches(0.0) {
+            scorer.produce(0.0, context, &mut batch);
+        }
         for (&doc, &score) in batch.docs().iter().zip(&batch.scores) {
             collect(doc, f32::from_bits(score));
         }

@@ -1,5 +1,6 @@
 //! Runs a clause on the library's ranking engine, a segment at a time, for tantivy's collectors.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 
 use tantivy::index::SegmentId;
@@ -24,6 +25,11 @@ use crate::store::{MAX_TERM_LEN, OwnedBytes, Store};
 
 /// tantivy does not say how many hits it wants. This is the usual page.
 const LIKELY_HITS: usize = 10;
+
+thread_local! {
+    /// Kept from search to search, since faulting in fresh buffers takes as long as a short one.
+    static SCRATCH: Cell<Scratch> = Cell::default();
+}
 
 /// A segment's list for each term.
 type Lists = Vec<Option<PostingList<OwnedBytes>>>;
@@ -174,7 +180,10 @@ impl StoreWeight {
         let stores = self.stores(reader)?;
         let lengths = stores.iter().map(|store| present(Segment::doc_lengths(store)?));
         let lengths: Vec<&dyn DocLengths> = lengths.collect::<Result<_, _>>()?;
-        run(&plan, &mut Context::new(&lengths, &mut Scratch::default()));
+        // It is taken and not borrowed, since a collector may panic, or search.
+        let mut scratch = SCRATCH.try_with(Cell::take).unwrap_or_default();
+        run(&plan, &mut Context::new(&lengths, &mut scratch));
+        SCRATCH.try_with(|kept| kept.set(scratch)).ok();
         Ok(())
     }
 }
@@ -223,7 +232,7 @@ impl Weight for StoreWeight {
             return self.for_each_no_score(reader, &mut collect);
         }
         self.rank(reader, |plan, context| {
-            score_all(&mut *plan.scorer(), reader.max_doc(), context, collect);
+            score_all(&mut *plan.scorer(), context, collect);
         })
     }
 

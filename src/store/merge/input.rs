@@ -27,7 +27,7 @@ impl<'a> Input<'a> {
     }
 
     /// `doc` is below the store's doc count.
-    #[inline]
+    #[inline(always)]
     pub fn new_doc(&self, doc: DocId) -> Option<DocId> {
         let live_before = || self.live.map_or(doc, |live| live.rank1(doc as usize) as u32);
         self.is_live(doc).then(|| self.base + live_before())

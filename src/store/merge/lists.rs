@@ -9,7 +9,10 @@ use ownedbytes::OwnedBytes;
 use super::input::Input;
 use crate::error::{Error, Result, quoted};
 use crate::fixed_vec::FixedVec;
-use crate::postings::{DocCursor, DocId, PostingList, PostingWriter, Record, TERMINATED};
+use crate::postings::{
+    BLOCK_LEN, DocCursor, DocId, PostingList, PostingWriter, Record, TERMINATED,
+};
+use crate::rank::DocLengths;
 use crate::store::layout::{RECORDS, record_code};
 use crate::store::{ListSink, Terms, in_list_of};
 
@@ -75,33 +78,42 @@ impl Head<'_> {
     fn copy_to(&self, writer: &mut PostingWriter, positions: &mut Vec<u32>) -> Result<()> {
         let record = self.list.record();
         if record == Record::Docs {
-            return self.for_each_live(&mut self.list.cursor(), |_, _, new| writer.push(new));
+            return self.for_each_live(&mut self.list.cursor(), |_, new, _| writer.push(new));
         }
-        // Without lengths, 0 keeps the block maxima true, as no doc is shorter.
-        let len = |doc| self.lengths.as_ref().and_then(|all| all.get(doc as usize)).unwrap_or(0);
-        self.for_each_live(&mut self.list.term_cursor()?, |cursor, old, new| {
+        self.for_each_live(&mut self.list.term_cursor()?, |cursor, new, len| {
             if record == Record::Freqs {
-                return writer.push_with_freq(new, cursor.freq(), len(old));
+                return writer.push_with_freq(new, cursor.freq(), len);
             }
             cursor.positions(positions);
-            writer.push_with_positions(new, positions, len(old))
+            writer.push_with_positions(new, positions, len)
         })
     }
 
-    /// Calls `visit` with the cursor at each live doc, and with the doc's old and new id.
+    /// Calls `visit` with the cursor at each live doc, and with the doc's new id and its length.
     #[inline]
     fn for_each_live<C: DocCursor>(
         &self,
         cursor: &mut C,
-        mut visit: impl FnMut(&mut C, DocId, DocId) -> Result<()>,
+        mut visit: impl FnMut(&mut C, DocId, u32) -> Result<()>,
     ) -> Result<()> {
-        let doc_count = self.input.store.doc_count();
-        let mut doc = cursor.doc();
+        // Without lengths, 0 keeps the block maxima true, as no doc is shorter.
+        let lengths = self.lengths.as_ref().filter(|_| self.list.record() != Record::Docs);
+        // Reading a length misses the cache. A block's are read together, so that the misses overlap.
+        let mut ahead = lengths.map(|lengths| (lengths, self.list.cursor()));
+        let [mut docs, mut lens] = [[0; BLOCK_LEN]; 2];
+        let (mut index, mut count) = (0, 0);
+        let (mut doc, doc_count) = (cursor.doc(), self.input.store.doc_count());
         while doc < doc_count {
-            if let Some(new) = self.input.new_doc(doc) {
-                visit(cursor, doc, new)?;
+            if index >= count
+                && let Some((lengths, ahead)) = &mut ahead
+            {
+                (index, count) = (0, ahead.read_block(&mut docs));
+                lengths.doc_lens(&docs[..count], &mut lens[..count]);
             }
-            doc = cursor.advance();
+            if let Some(new) = self.input.new_doc(doc) {
+                visit(cursor, new, lens[index % BLOCK_LEN])?;
+            }
+            (doc, index) = (cursor.advance(), index + 1);
         }
         if doc != TERMINATED {
             return Err(self.input.store.stray_doc(self.terms.term(), doc));
