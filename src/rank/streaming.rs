@@ -17,9 +17,13 @@ pub(crate) fn score_all(
     const WINDOW_LEN: u32 = 1 << 14;
 
     let (mut batch, mut end) = (context.take_batch(), 0);
-    while let start @ ..TERMINATED = scorer.next_candidate().max(end) {
+    loop {
+        let start = scorer.next_candidate().max(end);
+        if start == TERMINATED {
+            break;
+        }
         (batch.len, end) = (0, start.saturating_add(WINDOW_LEN));
-        if scorer.enter(start..end).reaches(0.0) {
+        if scorer.enter(start..end).may_reach(0.0) {
             scorer.produce(0.0, context, &mut batch);
         }
         for (&doc, &score) in batch.docs().iter().zip(&batch.scores) {
