@@ -118,7 +118,7 @@ impl EliasFano {
         for index in 0..BLOCK_LEN / lanes {
             // SAFETY: this reads 16 bytes that start within the packed lows, and `body` was just cut to
             // 64 bytes more than those. The compiler cannot see that, and would check each read.
-            let lows = unsafe { &*body.as_ptr().add(index * stride).cast() };
+            let lows = unsafe { &*body.as_ptr().add(index * stride).cast::<[u8; 16]>() };
             let highs = V::widen(cpu, &places[index * lanes..]).mul(V::splat(cpu, bucket));
             let distances = V::unpack(cpu, width, lows).add(base).add(highs);
             let mut docs = [0; MAX_SHORTS];
