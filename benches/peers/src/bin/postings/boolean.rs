@@ -130,9 +130,16 @@ impl<'a> Workload<'a> {
                 .for_each_no_score(segment, &mut |docs| out.extend_from_slice(docs))
                 .unwrap();
         };
+        // In roaring 0.12, `next_many` skips a run that fills a container. Such lists go by runs.
+        let has_full_runs = self.all.corpus.lists.iter().any(|docs| {
+            docs.iter().zip(docs.iter().skip(0xFFFF)).any(|(first, last)| last - first == 0xFFFF)
+        });
         let roaring = |words: &[&str], out: &mut Vec<u32>| {
             let hits = self.roaring(words);
             let (mut hits, mut block) = (hits.iter(), [0; 512]);
+            while has_full_runs && let Some(run) = hits.next_range() {
+                out.extend(run);
+            }
             while let docs @ [_, ..] = hits.next_many(&mut block) {
                 out.extend_from_slice(docs);
             }
@@ -141,10 +148,10 @@ impl<'a> Workload<'a> {
         let digest = |hits: &[u32]| (hits.len(), hits.get(hits.len() / 2).copied());
         let mut expected = Vec::new();
         for (words, hits) in self.words.iter().zip(self.expected()) {
-            for list in listers {
+            for (column, list) in listers.into_iter().enumerate() {
                 let mut out = Vec::new();
                 list(words, &mut out);
-                assert!(out == hits, "wrong hits for {words:?}");
+                assert!(out == hits, "contender {column} is wrong on {words:?}");
             }
             expected.push(digest(&hits));
         }
