@@ -1,5 +1,7 @@
 //! Filtering a cursor's runs by other cursors' runs, at a cost that ignores how long they are.
 
+use std::hint::select_unpredictable;
+
 use super::window::Window;
 use crate::postings::{DocCursor, DocId, Keep, MAX_RUNS, Runs};
 
@@ -86,11 +88,17 @@ fn filter(
 fn intersect(a: Slices<'_>, b: Slices<'_>, from: DocId, out: &mut Runs) -> DocId {
     let (a_len, b_len) = (a.0.len().min(a.1.len()), b.0.len().min(b.1.len()));
     let ((starts, ends), mut i, mut j, mut len) = (out.slots(), 0, 0, 0);
+    let end_of = |ends: &[DocId], run: usize| ends.get(run).copied().unwrap_or(0);
+    let (mut a_end, mut b_end) = (end_of(a.1, 0), end_of(b.1, 0));
     while i < a_len && j < b_len && len < MAX_RUNS {
-        let (start, end) = (a.0[i].max(b.0[j]).max(from), a.1[i].min(b.1[j]));
+        // Loaded before it is known which is needed, so that the next step need not wait for it.
+        let (a_next, b_next) = (end_of(a.1, i + 1), end_of(b.1, j + 1));
+        let (start, end) = (a.0[i].max(b.0[j]).max(from), a_end.min(b_end));
         (starts[len], ends[len]) = (start, end);
         len += usize::from(start < end);
-        (i, j) = (i + usize::from(a.1[i] <= b.1[j]), j + usize::from(b.1[j] <= a.1[i]));
+        let (passes_a, passes_b) = (a_end <= b_end, b_end <= a_end);
+        (i, a_end) = (i + usize::from(passes_a), select_unpredictable(passes_a, a_next, a_end));
+        (j, b_end) = (j + usize::from(passes_b), select_unpredictable(passes_b, b_next, b_end));
     }
     out.seal(len);
     if len == MAX_RUNS { out.end() } else { DocId::MAX }

@@ -4,7 +4,6 @@ mod block;
 
 pub(super) use block::{RunBlock, write_block};
 
-use super::buffer::lane_numbers;
 use super::output::Output;
 use super::{DocId, TERMINATED};
 use crate::simd::{Lanes, Simd};
@@ -173,10 +172,10 @@ pub(super) fn put_ids<S: Simd, const N: usize>(
     kept: usize,
     out: &mut Output<'_>,
 ) {
-    let mut ids = [0; N];
+    let mut ids: [DocId; N] = std::array::from_fn(|at| at as u32);
+    let start = S::Wide::splat(simd, start);
     for at in (0..N).step_by(S::Wide::LANES) {
-        let offsets = lane_numbers::<S::Wide>(simd).add(S::Wide::splat(simd, at as u32));
-        offsets.add(S::Wide::splat(simd, start)).store(&mut ids[at..]);
+        S::Wide::load(simd, &ids[at..]).add(start).store(&mut ids[at..]);
     }
     out.put(&ids, kept);
 }
