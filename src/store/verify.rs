@@ -13,6 +13,7 @@ use super::sections::SectionKey;
 use super::side_data::NameScan;
 use crate::error::{Error, Result, quoted};
 use crate::postings::PostingList;
+use crate::rank::DocLengths;
 
 impl Store {
     /// Reads the whole file afresh, whatever the options it was opened with: holds every byte
@@ -72,16 +73,15 @@ impl Store {
         if let Some(doc) = list.last().filter(|&doc| doc >= self.doc_count()) {
             return Err(self.stray_doc(term, doc));
         }
-        if let Some(lengths) = self.kept_doc_lengths()? {
-            let doc_len = |doc| lengths.get(doc as usize).unwrap_or(0);
-            if let Some(doc) = list.first_uncovered(doc_len) {
-                let reason = format!(
-                    "it was written with a greater length for doc {doc} than the store's, {}, so \
-                     ranking could miss that doc",
-                    doc_len(doc)
-                );
-                return Err(in_list_of(term, Error::damaged("a list", reason)));
-            }
+        if let Some(lengths) = self.kept_doc_lengths()?
+            && let Some(doc) = list.first_uncovered(|docs, lens| lengths.doc_lens(docs, lens))
+        {
+            let reason = format!(
+                "it was written with a greater length for doc {doc} than the store's, {}, so ranking \
+                 could miss that doc",
+                lengths.doc_len(doc)
+            );
+            return Err(in_list_of(term, Error::damaged("a list", reason)));
         }
         let is_cut =
             |record| self.index.narrow(range.clone(), record).len() < list.prefix_len(record);

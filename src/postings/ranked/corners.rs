@@ -50,24 +50,31 @@ impl<B: AsRef<[u8]>> PostingList<B> {
 
 #[cfg(feature = "store")]
 impl<B: AsRef<[u8]>> PostingList<B> {
-    /// The first doc of a valid list that its block's or the list's corners do not cover, given the
-    /// docs' true lengths. Pruning would miss such a doc.
-    pub(crate) fn first_uncovered(&self, doc_len: impl Fn(DocId) -> u32) -> Option<DocId> {
+    /// The first doc of a valid list that its block's or the list's corners do not cover. Pruning would
+    /// miss such a doc. `doc_lens` writes the true lengths of some docs.
+    pub(crate) fn first_uncovered(&self, doc_lens: impl Fn(&[DocId], &mut [u32])) -> Option<DocId> {
         use crate::postings::{BLOCK_LEN, DocCursor};
 
         let mut cursor = self.term_cursor().ok()?;
-        let list_max = self.list_max();
+        let (list_max, [mut docs, mut freqs, mut lens]) = (self.list_max(), [[0; BLOCK_LEN]; 3]);
         for block in 0..self.block_count() {
-            let block_max = self.nth_block_max(block);
-            for _ in 0..BLOCK_LEN.min(self.len() - block * BLOCK_LEN) {
-                let (doc, freq) = (cursor.doc(), cursor.freq());
-                let len = doc_len(doc);
-                let covers =
-                    |max: BlockMax| max.corners().any(|(most, least)| freq <= most && least <= len);
-                if !covers(block_max) || !covers(list_max) {
-                    return Some(doc);
-                }
+            let count = BLOCK_LEN.min(self.len() - block * BLOCK_LEN);
+            for index in 0..count {
+                (docs[index], freqs[index]) = (cursor.doc(), cursor.freq());
                 cursor.advance();
+            }
+            doc_lens(&docs[..count], &mut lens[..count]);
+            let block_max = self.nth_block_max(block);
+            let is_uncovered = |index: usize| {
+                let covers = |max: BlockMax| {
+                    let fits = |(most, least)| (freqs[index] <= most) & (least <= lens[index]);
+                    max.corners().fold(false, |any, corner| any | fits(corner))
+                };
+                !(covers(block_max) & covers(list_max))
+            };
+            // The first pass has no branches, so that it vectorises.
+            if (0..count).fold(false, |any, index| any | is_uncovered(index)) {
+                return (0..count).find(|&index| is_uncovered(index)).map(|index| docs[index]);
             }
         }
         None
