@@ -28,6 +28,7 @@
 //! | keep many lists in one checksummed file | `StoreWriter`, `Store`, `Merger` |
 //! | build a store from the tokens of docs | `IndexBuilder` |
 //! | count and rank the matches of a query | [`Query`], [`Searcher`]; for bare cursors, [`TopK`] |
+//! | keep blocks in pages of your own | [`block`] |
 //! | pack integers | [`FixedVec`], [`BlockPacker`] |
 //! | rank and select on bits | [`RankSelect`]: [`BitVector`], [`CompressedBitVector`], [`SparseBitVector`] |
 //! | see or force the instruction set | [`Backend`] |
