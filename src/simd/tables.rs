@@ -44,11 +44,29 @@ pub(super) static POSITIONS: [[u8; 8]; 256] = byte_tables().0;
 /// For each bit of each byte: 8 plus its rank if it is a one, else 0.
 pub(super) static RANKS: [[u8; 8]; 256] = byte_tables().1;
 
+/// A count of a byte's ones. As an enum it tells the compiler its range, which spares the bounds checks
+/// where it serves as an offset.
+#[derive(Clone, Copy)]
+#[repr(u8)]
+pub(super) enum Ones {
+    Zero,
+    One,
+    Two,
+    Three,
+    Four,
+    Five,
+    Six,
+    Seven,
+    Eight,
+}
+
 /// For each byte, the number of its ones.
-pub(super) static ONES: [u8; 256] = {
-    let (mut ones, mut byte) = ([0; 256], 0usize);
+pub(super) static ONES: [Ones; 256] = {
+    use Ones::*;
+    let (mut ones, mut byte) = ([Zero; 256], 0usize);
     while byte < 256 {
-        ones[byte] = byte.count_ones() as u8;
+        ones[byte] =
+            [Zero, One, Two, Three, Four, Five, Six, Seven, Eight][byte.count_ones() as usize];
         byte += 1;
     }
     ones

@@ -21,12 +21,8 @@ pub(super) fn select(word: u64, k: u32) -> u32 {
 
 /// The number of ones in a byte, for CPUs that cannot count them in an ordinary register.
 #[inline(always)]
-#[allow(unsafe_code)]
 pub(super) fn ones_in(byte: u8) -> usize {
-    let ones = usize::from(ONES[usize::from(byte)]);
-    // SAFETY: the table holds counts of eight bits. Saying so frees the callers of bounds checks.
-    unsafe { std::hint::assert_unchecked(ones <= 8) };
-    ones
+    ONES[usize::from(byte)] as usize
 }
 
 /// Writes `first` plus the position of each one, a byte's worth at a time, and counts them.
