@@ -13,6 +13,7 @@ pub(crate) struct Scan {
     /// Starts small and doubles, because the threshold is updated only between windows, and rises
     /// fastest early in a search.
     window_len: u32,
+    max_window_len: u32,
     max_score: f32,
 }
 
@@ -21,7 +22,12 @@ impl Scan {
     pub(crate) fn new(scorer: &dyn Scorer, doc_count: u32) -> Self {
         let len = BLOCK_LEN as u64 * u64::from(doc_count) / scorer.cost().max(1);
         let window_len = len.clamp(MIN_WINDOW_LEN.into(), MAX_WINDOW_LEN.into()) as u32;
-        Self { next: 0, window_len, max_score: scorer.max_score() }
+        Self { window_len, ..Self::with_window_len(scorer, MAX_WINDOW_LEN) }
+    }
+
+    /// With windows of one length, for a search whose threshold does not rise.
+    pub(super) fn with_window_len(scorer: &dyn Scorer, window_len: u32) -> Self {
+        Self { next: 0, window_len, max_window_len: window_len, max_score: scorer.max_score() }
     }
 
     pub(super) fn next_id(&self) -> DocId {
@@ -44,7 +50,7 @@ impl Scan {
                 break;
             }
             self.next = start.saturating_add(self.window_len);
-            self.window_len = (2 * self.window_len).min(MAX_WINDOW_LEN);
+            self.window_len = (2 * self.window_len).min(self.max_window_len);
             if scorer.enter(start..self.next).may_reach(threshold) {
                 scorer.produce(threshold, context, out);
             }

@@ -16,16 +16,8 @@ pub(crate) fn score_all(
     /// With nothing pruned, a longer window's matches would not stay in the second-level cache.
     const WINDOW_LEN: u32 = 1 << 14;
 
-    let (mut batch, mut end) = (context.take_batch(), 0);
-    loop {
-        let start = scorer.next_candidate().max(end);
-        if start == TERMINATED {
-            break;
-        }
-        (batch.len, end) = (0, start.saturating_add(WINDOW_LEN));
-        if scorer.enter(start..end).may_reach(0.0) {
-            scorer.produce(0.0, context, &mut batch);
-        }
+    let (mut scan, mut batch) = (Scan::with_window_len(scorer, WINDOW_LEN), context.take_batch());
+    while scan.next_batch(scorer, 0.0, context, &mut batch) {
         for (&doc, &score) in batch.docs().iter().zip(&batch.scores) {
             collect(doc, f32::from_bits(score));
         }
