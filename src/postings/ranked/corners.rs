@@ -53,6 +53,7 @@ impl<B: AsRef<[u8]>> PostingList<B> {
     /// The first doc of a valid list that its block's or the list's corners do not cover. Pruning would
     /// miss such a doc. `doc_lens` writes the true lengths of some docs.
     pub(crate) fn first_uncovered(&self, doc_lens: impl Fn(&[DocId], &mut [u32])) -> Option<DocId> {
+        use crate::postings::maxima::Corner;
         use crate::postings::{BLOCK_LEN, DocCursor};
 
         let mut cursor = self.term_cursor().ok()?;
@@ -66,9 +67,9 @@ impl<B: AsRef<[u8]>> PostingList<B> {
             doc_lens(&docs[..count], &mut lens[..count]);
             let block_max = self.nth_block_max(block);
             let is_uncovered = |index: usize| {
+                let doc = Corner { freq: freqs[index], doc_len: lens[index] };
                 let covers = |max: BlockMax| {
-                    let fits = |(most, least)| (freqs[index] <= most) & (least <= lens[index]);
-                    max.corners().fold(false, |any, corner| any | fits(corner))
+                    max.corners.iter().fold(false, |any, corner| any | corner.covers(doc))
                 };
                 !(covers(block_max) & covers(list_max))
             };
