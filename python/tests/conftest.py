@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import dask.config
 import pytest
 from distributed import Client, LocalCluster
 
@@ -30,14 +31,19 @@ def folder(request: pytest.FixtureRequest, tmp_path: Path) -> str:
 
 @pytest.fixture(scope="session")
 def cluster(tmp_path_factory: pytest.TempPathFactory) -> Iterator[LocalCluster]:
-    with LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        processes=True,
-        host="127.0.0.1",
-        dashboard_address=None,
-        local_directory=tmp_path_factory.mktemp("dask"),
-    ) as cluster:
+    # This long after a worker dies, Dask stops restarting it if it is down at that instant.
+    # With the default of 15 s, one test's kill can make a later test's kill permanent.
+    with (
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "24h"}),
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            processes=True,
+            host="127.0.0.1",
+            dashboard_address=None,
+            local_directory=tmp_path_factory.mktemp("dask"),
+        ) as cluster,
+    ):
         yield cluster
 
 
