@@ -44,7 +44,15 @@ impl Scan {
         out: &mut Batch,
     ) -> bool {
         out.len = 0;
-        while out.len == 0 && threshold <= self.max_score {
+        while out.len == 0 && self.enter_next(scorer, threshold) {
+            scorer.produce(threshold, context, out);
+        }
+        out.len > 0
+    }
+
+    /// Enters the next window whose matches may reach `threshold`, and returns whether there is one.
+    pub(super) fn enter_next(&mut self, scorer: &mut dyn Scorer, threshold: f32) -> bool {
+        while threshold <= self.max_score {
             let start = self.next.max(scorer.next_candidate());
             if start == TERMINATED {
                 break;
@@ -52,9 +60,9 @@ impl Scan {
             self.next = start.saturating_add(self.window_len);
             self.window_len = (2 * self.window_len).min(self.max_window_len);
             if scorer.enter(start..self.next).may_reach(threshold) {
-                scorer.produce(threshold, context, out);
+                return true;
             }
         }
-        out.len > 0
+        false
     }
 }

@@ -17,7 +17,13 @@ pub(crate) fn score_all(
     const WINDOW_LEN: u32 = 1 << 14;
 
     let (mut scan, mut batch) = (Scan::with_window_len(scorer, WINDOW_LEN), context.take_batch());
-    while scan.next_batch(scorer, 0.0, context, &mut batch) {
+    while scan.enter_next(scorer, 0.0) {
+        if scorer.leave_in_accumulator(context) {
+            context.accumulator().drain_each(&mut collect);
+            continue;
+        }
+        batch.len = 0;
+        scorer.produce(0.0, context, &mut batch);
         for (&doc, &score) in batch.docs().iter().zip(&batch.scores) {
             collect(doc, f32::from_bits(score));
         }

@@ -11,13 +11,13 @@ const STRIDE: usize = 32;
 /// An estimate looks at one stride in this many.
 const SAMPLE_STEP: usize = 8;
 
-/// Between [`drain`](Self::drain) and the next [`open`](Self::open), every score is [`NO_MATCH`].
+/// Between a drain and the next [`open`](Self::open), every score is [`NO_MATCH`].
 #[derive(Default)]
-pub(super) struct Accumulator {
+pub(in crate::rank) struct Accumulator {
     scores: Vec<u32>,
     /// The id of the first score.
     start: DocId,
-    /// The scores in use, in whole strides.
+    /// The scores in use, in whole pairs of strides.
     len: usize,
 }
 
@@ -28,7 +28,7 @@ impl Accumulator {
     }
 
     pub(super) fn open(&mut self, window: &Range<DocId>) {
-        (self.start, self.len) = (window.start, window.len().next_multiple_of(STRIDE));
+        (self.start, self.len) = (window.start, window.len().next_multiple_of(2 * STRIDE));
         if self.scores.len() < self.len {
             self.scores.resize(self.len, NO_MATCH.to_bits());
         }
@@ -80,6 +80,28 @@ impl Accumulator {
             }
             *stride = [NO_MATCH.to_bits(); STRIDE];
         }
+    }
+
+    /// Gives `collect` every match, and closes the window. It is faster than going through a batch,
+    /// since the CPU finds the next match while `collect` works on the last.
+    pub(in crate::rank) fn drain_each(&mut self, mut collect: impl FnMut(DocId, f32)) {
+        let (start, len) = (self.start, std::mem::take(&mut self.len));
+        let pairs = self.scores[..len].as_chunks_mut::<{ 2 * STRIDE }>().0;
+        dispatch!(move |simd| {
+            let test = ThresholdTest::new(simd, 0.0);
+            for (index, scores) in pairs.iter_mut().enumerate() {
+                let strides = scores.as_chunks().0;
+                let mut matches = u64::from(reaching(simd, test, &strides[0]))
+                    | u64::from(reaching(simd, test, &strides[1])) << STRIDE;
+                let first = start.wrapping_add((index * scores.len()) as DocId);
+                while matches != 0 {
+                    let at = matches.trailing_zeros();
+                    matches &= matches - 1;
+                    let score = std::mem::replace(&mut scores[at as usize], NO_MATCH.to_bits());
+                    collect(first + at, f32::from_bits(score));
+                }
+            }
+        });
     }
 }
 

@@ -153,6 +153,17 @@ impl Scorer for Any<'_> {
         self.probe_from(taken, context, out);
     }
 
+    fn leave_in_accumulator(&mut self, context: &mut Context<'_>) -> bool {
+        if self.are_sparse(self.summands.len()) {
+            return false;
+        }
+        context.accumulator().open(&self.window);
+        for summand in &self.summands {
+            self.children[summand.child].accumulate(0.0, context);
+        }
+        true
+    }
+
     fn select(&mut self, threshold: f32, context: &mut Context<'_>, batch: &mut Batch) {
         let postings = self.summands.iter().map(|summand| u64::from(summand.stats.postings));
         // Probing each of many rare children would cost children times docs.

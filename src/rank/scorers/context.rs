@@ -39,7 +39,7 @@ impl<'a> Context<'a> {
         self.scratch.batches.push(batch);
     }
 
-    pub(super) fn accumulator(&mut self) -> &mut Accumulator {
+    pub(in crate::rank) fn accumulator(&mut self) -> &mut Accumulator {
         &mut self.scratch.accumulator
     }
 

@@ -58,7 +58,8 @@ impl WindowStats {
 /// Finds and scores the matches of one clause, a window of ids at a time.
 ///
 /// Windows rise and do not overlap. Each starts with [`enter`](Self::enter). If that reports postings,
-/// at most one call to `produce`, `accumulate`, `select` or `probe` follows; otherwise none does.
+/// they are read at most once: by `produce`, `accumulate`, `leave_in_accumulator`, `select` or `probe`.
+/// Otherwise none of those is called.
 ///
 /// Invariant: a doc's score is the same to the bit whatever the threshold and the method, because a
 /// clause always adds its parts in the same order.
@@ -95,6 +96,12 @@ pub(crate) trait Scorer {
         self.produce(threshold, context, &mut matches);
         context.accumulator().add(&matches);
         context.give_back(matches);
+    }
+
+    /// If it would find the window's matches by adding scores into an array, leaves them all in the
+    /// context's accumulator, which must not be open. Returns whether it did, which ends the window.
+    fn leave_in_accumulator(&mut self, _context: &mut Context<'_>) -> bool {
+        false
     }
 
     /// Scores `batch`, which holds unscored docs of the window, and keeps the matches that score
