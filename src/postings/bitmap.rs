@@ -3,9 +3,9 @@
 //! Id `n` is always bit `n % 8` of its byte, and bitmap blocks in a row share their boundary bytes.
 //! So together they are one plain bitmap, and two lists can be combined word by word with no shifting.
 
-use super::DocId;
 use super::buffer::spread_word;
 use super::output::Output;
+use super::{BLOCK_LEN, DocId};
 use crate::bitpack::linear::read_word;
 use crate::simd::{Lanes, Simd, Wide};
 
@@ -18,8 +18,8 @@ pub(super) fn byte_len(first: DocId, last: DocId) -> usize {
 /// ORs `docs`, whose range starts at `first`, into `out`, which has 8 bytes more than they touch.
 #[inline(always)]
 pub(super) fn write<S: Simd>(simd: S, first: DocId, docs: &[DocId], out: &mut [u8]) {
-    /// About the most bits in a bitmap that the default `Favor` makes.
-    const FLAGS: usize = 1280;
+    /// In a longer bitmap, few docs share a byte.
+    const FLAGS: usize = 8 * BLOCK_LEN;
     let (base, len) = (first & !7, byte_len(first, docs[docs.len() - 1]));
     if 8 * len > FLAGS {
         return docs.iter().for_each(|doc| out[(doc - base) as usize / 8] |= 1 << (doc % 8));
@@ -27,7 +27,7 @@ pub(super) fn write<S: Simd>(simd: S, first: DocId, docs: &[DocId], out: &mut [u
     // A byte for each bit, so that no store waits for the one before it.
     let mut flags = [0; FLAGS];
     for doc in docs {
-        flags[(doc - base) as usize] = 1;
+        flags[(doc - base) as usize % FLAGS] = 1;
     }
     let words = &mut out.as_chunks_mut().0[..len.div_ceil(8)];
     for (word, flags) in words.iter_mut().zip(flags.as_chunks().0) {
