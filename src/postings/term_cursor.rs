@@ -76,6 +76,13 @@ impl<B: AsRef<[u8]>> TermCursor<B> {
         self.positions.append(list, &self.freqs, index, out);
     }
 
+    /// The current doc and the rest of its block.
+    #[cfg(feature = "store")]
+    #[inline]
+    pub(crate) fn rest_of_block(&self) -> &[super::DocId] {
+        self.docs.walk.buffer.rest()
+    }
+
     /// The list that it walks.
     pub(crate) fn list(&self) -> PostingList<&[u8]> {
         PostingList::from_parts(self.docs.walk.layout, self.docs.bytes.as_ref())

@@ -10,7 +10,7 @@ use super::input::Input;
 use crate::error::{Error, Result, quoted};
 use crate::fixed_vec::FixedVec;
 use crate::postings::{
-    BLOCK_LEN, DocCursor, DocId, PostingList, PostingWriter, Record, TERMINATED,
+    BLOCK_LEN, DocCursor, DocId, PostingList, PostingWriter, Record, TERMINATED, TermCursor,
 };
 use crate::rank::DocLengths;
 use crate::store::layout::{RECORDS, record_code};
@@ -76,12 +76,37 @@ struct Head<'a> {
 impl Head<'_> {
     /// Pushes the list's live docs under their new ids.
     fn copy_to(&self, writer: &mut PostingWriter, positions: &mut Vec<u32>) -> Result<()> {
-        let record = self.list.record();
-        if record == Record::Docs {
-            return self.for_each_live(&mut self.list.cursor(), |_, new, _| writer.push(new));
+        if self.list.record() == Record::Docs {
+            let cursor = &mut self.list.cursor();
+            return self.for_each_doc(cursor, |_, new| new.map_or(Ok(()), |new| writer.push(new)));
         }
-        self.for_each_live(&mut self.list.term_cursor()?, |cursor, new, len| {
-            if record == Record::Freqs {
+        // Most lists are short, and moving the cursor out of its `Result` would cost as much as a doc.
+        match self.list.term_cursor() {
+            Ok(ref mut cursor) => self.copy_with_freqs(cursor, writer, positions),
+            Err(error) => Err(error),
+        }
+    }
+
+    fn copy_with_freqs(
+        &self,
+        cursor: &mut TermCursor<&[u8]>,
+        writer: &mut PostingWriter,
+        positions: &mut Vec<u32>,
+    ) -> Result<()> {
+        // Without lengths, 0 keeps the block maxima true, as no doc is shorter.
+        let (mut lens, mut unused) = ([0; BLOCK_LEN], 0..0);
+        self.for_each_doc(cursor, |cursor, new| {
+            // Reading a length misses the cache. A block's are read together, so that the misses overlap.
+            if unused.is_empty()
+                && let Some(lengths) = &self.lengths
+            {
+                let docs = cursor.rest_of_block();
+                unused = 0..docs.len();
+                lengths.doc_lens(docs, &mut lens[unused.clone()]);
+            }
+            let len = unused.next().map_or(0, |index| lens[index]);
+            let Some(new) = new else { return Ok(()) };
+            if cursor.record() == Record::Freqs {
                 return writer.push_with_freq(new, cursor.freq(), len);
             }
             cursor.positions(positions);
@@ -89,31 +114,17 @@ impl Head<'_> {
         })
     }
 
-    /// Calls `visit` with the cursor at each live doc, and with the doc's new id and its length.
+    /// Calls `visit` with the cursor at each doc, and with the doc's new id unless it is deleted.
     #[inline]
-    fn for_each_live<C: DocCursor>(
+    fn for_each_doc<C: DocCursor>(
         &self,
         cursor: &mut C,
-        mut visit: impl FnMut(&mut C, DocId, u32) -> Result<()>,
+        mut visit: impl FnMut(&mut C, Option<DocId>) -> Result<()>,
     ) -> Result<()> {
-        // Without lengths, 0 keeps the block maxima true, as no doc is shorter.
-        let lengths = self.lengths.as_ref().filter(|_| self.list.record() != Record::Docs);
-        // Reading a length misses the cache. A block's are read together, so that the misses overlap.
-        let mut ahead = lengths.map(|lengths| (lengths, self.list.cursor()));
-        let [mut docs, mut lens] = [[0; BLOCK_LEN]; 2];
-        let (mut index, mut count) = (0, 0);
         let (mut doc, doc_count) = (cursor.doc(), self.input.store.doc_count());
         while doc < doc_count {
-            if index >= count
-                && let Some((lengths, ahead)) = &mut ahead
-            {
-                (index, count) = (0, ahead.read_block(&mut docs));
-                lengths.doc_lens(&docs[..count], &mut lens[..count]);
-            }
-            if let Some(new) = self.input.new_doc(doc) {
-                visit(cursor, new, lens[index % BLOCK_LEN])?;
-            }
-            (doc, index) = (cursor.advance(), index + 1);
+            visit(cursor, self.input.new_doc(doc))?;
+            doc = cursor.advance();
         }
         if doc != TERMINATED {
             return Err(self.input.store.stray_doc(self.terms.term(), doc));
