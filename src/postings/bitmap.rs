@@ -27,6 +27,7 @@ pub(super) fn write<S: Simd>(simd: S, first: DocId, docs: &[DocId], out: &mut [u
     // A byte for each bit, so that no store waits for the one before it.
     let mut flags = [0; FLAGS];
     for doc in docs {
+        // The index is already below `FLAGS`. Saying so removes the bounds check.
         flags[(doc - base) as usize % FLAGS] = 1;
     }
     let words = &mut out.as_chunks_mut().0[..len.div_ceil(8)];

@@ -61,6 +61,7 @@ fn gather(lengths: FixedVec<u32, &[u8]>, docs: &[DocId], lens: &mut [u32]) {
         }
         for (word, &doc) in lens.iter_mut().zip(docs) {
             let bit = doc.wrapping_mul(width);
+            // A read near the end started at `last`, and a doc with no length is masked to 0.
             let first_bit_read = (bit & !7).min(8 * last as u32);
             let mask = if doc < lengths.len() as u32 { (1 << width) - 1 } else { 0 };
             *word = word.wrapping_shr(bit - first_bit_read) & mask;
